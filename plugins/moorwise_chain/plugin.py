@@ -6,11 +6,9 @@ from moorwise import hookimpl
 
 
 @hookimpl
-def register_components() -> dict[str, type]:
+def register_components() -> dict[str, str]:
     """Offer chain."""
-    from moorwise_chain.chain import Chain
-
-    return {"chain": Chain}
+    return {"chain": "moorwise_chain.chain:Chain"}
 
 
 @hookimpl

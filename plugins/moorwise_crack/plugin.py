@@ -8,13 +8,13 @@ from moorwise import hookimpl
 
 
 @hookimpl
-def register_components() -> dict[str, type]:
+def register_components() -> dict[str, str]:
     """Offer the crack, its limit state and the inspection."""
-    from moorwise_crack.crack import Crack
-    from moorwise_crack.inspection import Inspection
-    from moorwise_crack.limit_state import CrackGrowth
-
-    return {"crack": Crack, "crack_growth": CrackGrowth, "inspection": Inspection}
+    return {
+        "crack": "moorwise_crack.crack:Crack",
+        "crack_growth": "moorwise_crack.limit_state:CrackGrowth",
+        "inspection": "moorwise_crack.inspection:Inspection",
+    }
 
 
 @hookimpl

@@ -4,9 +4,10 @@ from moorwise import hookimpl
 
 
 @hookimpl
-def register_components() -> dict[str, type]:
+def register_components() -> dict[str, str]:
     """Offer the kinds of evidence."""
-    from moorwise_evidence.measurement import Measurement
-    from moorwise_evidence.survival import ProofLoad, Survived
-
-    return {"measurement": Measurement, "survived": Survived, "proof_load": ProofLoad}
+    return {
+        "measurement": "moorwise_evidence.measurement:Measurement",
+        "survived": "moorwise_evidence.survival:Survived",
+        "proof_load": "moorwise_evidence.survival:ProofLoad",
+    }

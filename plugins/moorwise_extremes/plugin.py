@@ -8,12 +8,12 @@ from moorwise import hookimpl
 
 
 @hookimpl
-def register_components() -> dict[str, type]:
+def register_components() -> dict[str, str]:
     """Offer the components by name."""
-    from moorwise_extremes.annual_maximum import AnnualMaximum
-    from moorwise_extremes.long_term import LongTermExtreme
-
-    return {"long_term_extreme": LongTermExtreme, "annual_maximum": AnnualMaximum}
+    return {
+        "long_term_extreme": "moorwise_extremes.long_term:LongTermExtreme",
+        "annual_maximum": "moorwise_extremes.annual_maximum:AnnualMaximum",
+    }
 
 
 @hookimpl

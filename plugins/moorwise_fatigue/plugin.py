@@ -7,24 +7,18 @@ from moorwise import hookimpl
 
 
 @hookimpl
-def register_components() -> dict[str, type]:
+def register_components() -> dict[str, str]:
     """Offer the fatigue limit state, its curves and its loads."""
-    from moorwise_fatigue.curves import SNCurve, TNCurve
-    from moorwise_fatigue.histograms import StressHistogram, TensionHistogram
-    from moorwise_fatigue.limit_state import Fatigue
-    from moorwise_fatigue.spectral import SpectralTension, StressPSD, TensionPSD
-    from moorwise_fatigue.weibull import WeibullRanges
-
     return {
-        "fatigue": Fatigue,
-        "sn_curve": SNCurve,
-        "tn_curve": TNCurve,
-        "weibull_ranges": WeibullRanges,
-        "stress_histogram": StressHistogram,
-        "tension_histogram": TensionHistogram,
-        "spectral_tension": SpectralTension,
-        "stress_psd": StressPSD,
-        "tension_psd": TensionPSD,
+        "fatigue": "moorwise_fatigue.limit_state:Fatigue",
+        "sn_curve": "moorwise_fatigue.curves:SNCurve",
+        "tn_curve": "moorwise_fatigue.curves:TNCurve",
+        "weibull_ranges": "moorwise_fatigue.weibull:WeibullRanges",
+        "stress_histogram": "moorwise_fatigue.histograms:StressHistogram",
+        "tension_histogram": "moorwise_fatigue.histograms:TensionHistogram",
+        "spectral_tension": "moorwise_fatigue.spectral:SpectralTension",
+        "stress_psd": "moorwise_fatigue.spectral:StressPSD",
+        "tension_psd": "moorwise_fatigue.spectral:TensionPSD",
     }
 
 

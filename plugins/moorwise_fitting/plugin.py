@@ -7,12 +7,12 @@ from moorwise import hookimpl
 
 
 @hookimpl
-def register_components() -> dict[str, type]:
+def register_components() -> dict[str, str]:
     """Offer EQE's strain-to-failure model."""
-    from moorwise_fitting.strain_capacity import StrainToFailure
-    from moorwise_fitting.strain_limit_state import CumulativeStrain
-
-    return {"strain_to_failure": StrainToFailure, "cumulative_strain": CumulativeStrain}
+    return {
+        "strain_to_failure": "moorwise_fitting.strain_capacity:StrainToFailure",
+        "cumulative_strain": "moorwise_fitting.strain_limit_state:CumulativeStrain",
+    }
 
 
 @hookimpl

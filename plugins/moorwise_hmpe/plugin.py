@@ -8,13 +8,13 @@ from moorwise import hookimpl
 
 
 @hookimpl
-def register_components() -> dict[str, type]:
+def register_components() -> dict[str, str]:
     """Offer the components by name."""
-    from moorwise_hmpe.creep import Creep
-    from moorwise_hmpe.rope import Hmpe
-    from moorwise_hmpe.sustained import Sustained
-
-    return {"sustained": Sustained, "hmpe": Hmpe, "creep": Creep}
+    return {
+        "sustained": "moorwise_hmpe.sustained:Sustained",
+        "hmpe": "moorwise_hmpe.rope:Hmpe",
+        "creep": "moorwise_hmpe.creep:Creep",
+    }
 
 
 @hookimpl

@@ -38,13 +38,16 @@ class Gaussian:
 
     def transform(self, normal: Array) -> None:
         """Turn standard normal points, one a column, into draws from this density, in place."""
-        stretch = np.sqrt(self.variances) - np.sqrt(self.isotropic)
-        along = self.axes @ normal * stretch[:, None]
+        # A component of one member in one year moves only a few of the coordinates.
+        moved = np.flatnonzero((self.centre != 0) | self.axes.any(axis=0))
+        rows = moved if 2 * len(moved) < len(normal) else slice(None)
+        axes, stretch = self.axes[:, rows], np.sqrt(self.variances) - np.sqrt(self.isotropic)
+        shift = self.centre[rows, None]
+        if len(axes):
+            shift = shift + (axes.T * stretch) @ (axes @ normal[rows])
         if self.isotropic != 1:
             normal *= np.sqrt(self.isotropic)
-        if len(along):
-            normal += self.axes.T @ along
-        normal += self.centre[:, None]
+        normal[rows] += shift
 
     def log_shape(self, points: Array) -> Array | None:
         """Return the log density over that of the isotropic part alone; None if they are one."""

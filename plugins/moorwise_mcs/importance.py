@@ -22,7 +22,7 @@ _NUMBERS_A_BLOCK = 1 << 19
 _FEWEST_IN_BLOCK = 4096
 _FEWEST_SAMPLES = 10
 # Rare heavy weights need many samples to show, so the first round is as long as is cheap.
-_FIRST_ROUND_RANGE = (10_000, 40_000)
+_FIRST_ROUND_RANGE = (6000, 40_000)
 _NUMBERS_IN_FIRST_ROUND = 400_000
 _FIRST_ROUND_TIMES_COV_SQUARED, _SHORTEST_FIRST_ROUND = 16, 500
 _DEGENERATE_SHARE, _FEW_FAILURES = 0.02, 20
@@ -202,9 +202,11 @@ def _with_shares(
         return ()
     betas, alphas = np.array([p.beta for p in points]), np.array([p.alpha for p in points])
     step = math.ceil(len(estimate.weights) / _MOST_ATTRIBUTED)
-    weights, depth = estimate.weights[::step], estimate.failures[::step].copy() @ alphas.T - betas
-    if np.average(depth.max(axis=1) > -_NEAR_PLANE, weights=weights) < needed:
+    weights, depth = estimate.weights[::step], estimate.failures[::step].copy() @ alphas.T
+    depth -= betas
+    deepest = depth.argmax(axis=1)
+    if np.average(depth[np.arange(len(depth)), deepest] > -_NEAR_PLANE, weights=weights) < needed:
         return ()
-    shares = np.bincount(depth.argmax(axis=1), weights, len(points)) / weights.sum()
+    shares = np.bincount(deepest, weights, len(points)) / weights.sum()
     pairs = zip(points, shares.tolist(), strict=True)
     return tuple(attrs.evolve(point, share=share) for point, share in pairs if share)

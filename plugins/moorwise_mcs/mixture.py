@@ -12,6 +12,7 @@ Component = Gaussian | Product
 
 _NUMBERS_IN_CACHE = 1 << 17
 _FEWEST_POINTS = 256
+_LEAST_LOG = -80.0  # Below this, single precision is subnormal, and slow.
 
 
 class Mixture:
@@ -35,6 +36,20 @@ class Mixture:
             ]
         )
         self._dimension = centres.shape[1]
+        # There may be hundreds that are narrow along one normal, so those are evaluated together.
+        single = {
+            row: each
+            for row, each in enumerate(merged)
+            if isinstance(each, Gaussian) and len(each.axes) == 1
+        }
+        self._single_rows = np.array(list(single), dtype=np.intp)
+        self._others = [(row, each) for row, each in enumerate(merged) if row not in single]
+        self._axes = np.reshape([each.axes for each in single.values()], (-1, self._dimension))
+        self._offsets = np.sum(self._axes * centres[self._single_rows], axis=1, keepdims=True)
+        along = np.reshape([each.variances for each in single.values()], (-1, 1))
+        across = variances[self._single_rows, None]
+        self._curvatures = (1 / across - 1 / along) / 2
+        self._coefficients[self._single_rows, -1:] -= np.log(along / across) / 2
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
         """Draw points, one a row, sorted by component."""
@@ -49,9 +64,14 @@ class Mixture:
         """Return the log of each component's share times its density over the standard normal."""
         squares = np.einsum("ij,ij->i", points, points)
         logs: Array = self._coefficients @ np.vstack([points.T, squares, np.ones(len(points))])
-        for row, component in zip(logs, self.components, strict=True):
+        along = self._axes @ points.T
+        along -= self._offsets
+        along *= along
+        along *= self._curvatures
+        logs[self._single_rows] += along
+        for row, component in self._others:
             if (shape := component.log_shape(points)) is not None:
-                row += shape
+                logs[row] += shape
         return logs
 
     def log_weights(self, points: Array) -> Array:
@@ -66,5 +86,7 @@ class Mixture:
 def log_sum(logs: Array) -> Array:
     """Return the logarithm of the sum of exponentials, down each column."""
     top: Array = logs.max(axis=0)
-    scaled = logs - top
+    # Single precision is several times quicker here, and its error is far below the sampling error.
+    scaled = np.subtract(logs, top, out=np.empty(logs.shape, np.float32), casting="same_kind")
+    np.maximum(scaled, _LEAST_LOG, out=scaled)
     return np.asarray(top + np.log(np.exp(scaled, out=scaled).sum(axis=0)))

@@ -24,7 +24,7 @@ _TRIAL_PER_DIMENSION, _TRIAL_PER_COMPONENT = 100, 400
 _NUMBERS_A_TRIAL = 8_000_000
 _FEWEST_ROUNDS_IN_BUDGET = 3
 # Efficiency is the effective sample size over the draws.
-_GOOD_EFFICIENCY, _FAIR_EFFICIENCY = 0.1, 0.03
+_AMPLE_EFFICIENCY, _GOOD_EFFICIENCY, _FAIR_EFFICIENCY = 0.18, 0.1, 0.03
 _WORTHWHILE_GAIN = 1.2
 
 _HEAVY_SHARE, _HEAVY_TIMES_MEAN = 0.03, 10  # a heavy failure's weight exceeds both
@@ -99,10 +99,12 @@ class Proposal:
         weights = np.exp(logs - logs.max())
         self.log_scale = float(logs.max() + np.log(weights.sum() / size))
         weights /= weights.sum()
-        self._adapt(u, weights)
-        return float(1 / np.sum(weights**2) / size)
+        efficiency = float(1 / np.sum(weights**2) / size)
+        # Fitting each component to its few failures would only add noise to shapes that are good.
+        self._adapt(u, weights, refit=efficiency < _AMPLE_EFFICIENCY)
+        return efficiency
 
-    def _adapt(self, u: Array, weights: Array) -> None:
+    def _adapt(self, u: Array, weights: Array, *, refit: bool) -> None:
         """Add a component at each very heavy failure; take a step of expectation-maximisation."""
         heavy = np.argsort(-weights)[:_MOST_NEW_COMPONENTS]
         heavy = heavy[weights[heavy] > max(_HEAVY_SHARE, _HEAVY_TIMES_MEAN / len(u))]
@@ -112,7 +114,7 @@ class Proposal:
         weights = np.minimum(weights, max(_HEAVY_SHARE, 2 / len(u)))
         logs = Mixture(self._components, prior).log_parts(u)
         responsibilities = np.exp(logs - log_sum(logs)) * weights
-        for k, mine in enumerate(responsibilities):
+        for k, mine in enumerate(responsibilities if refit else ()):
             near = mine > mine.max() * _NEGLIGIBLE_RESPONSIBILITY
             if near.any():
                 self._components[k] = self._components[k].refitted(u[near], mine[near])

@@ -8,11 +8,9 @@ from moorwise import hookimpl
 
 
 @hookimpl
-def register_components() -> dict[str, type]:
+def register_components() -> dict[str, str]:
     """Offer the components by name."""
-    from moorwise_metocean.load import SeaStateResponse
-
-    return {"sea_state_response": SeaStateResponse}
+    return {"sea_state_response": "moorwise_metocean.load:SeaStateResponse"}
 
 
 @hookimpl

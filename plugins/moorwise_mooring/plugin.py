@@ -16,11 +16,9 @@ def register_commands() -> dict[str, Callable[..., Any]]:
 
 
 @hookimpl
-def register_components() -> dict[str, type]:
+def register_components() -> dict[str, str]:
     """Offer the limit state."""
-    from moorwise_mooring.limit_state import Mooring
-
-    return {"mooring": Mooring}
+    return {"mooring": "moorwise_mooring.limit_state:Mooring"}
 
 
 @hookimpl

@@ -8,11 +8,9 @@ from moorwise import hookimpl
 
 
 @hookimpl
-def register_components() -> dict[str, type]:
+def register_components() -> dict[str, str]:
     """Offer the pile."""
-    from moorwise_pile.pile import LateralPile
-
-    return {"lateral_pile": LateralPile}
+    return {"lateral_pile": "moorwise_pile.pile:LateralPile"}
 
 
 @hookimpl

@@ -1,5 +1,7 @@
 """The strength that polyester loses in water (EQE International's Table 2.1)."""
 
+import functools
+
 import numpy as np
 
 from moorwise import Array, Numbers
@@ -50,6 +52,18 @@ def retained_strength(age: Numbers, temperature: Numbers) -> Array:
     >>> round(float(retained_strength(50, 40)), 2)
     0.7
     """
+    if np.ndim(age) == np.ndim(temperature) == 0:
+        return np.asarray(_retained_at(float(age), float(temperature)))
+    return _retained(age, temperature)
+
+
+@functools.lru_cache(maxsize=1024)
+def _retained_at(age: float, temperature: float) -> float:
+    """Remember the share at a fixed temperature, which a solver asks for at every step."""
+    return float(_retained(age, temperature))
+
+
+def _retained(age: Numbers, temperature: Numbers) -> Array:
     reciprocal = -1 / (np.maximum(temperature, 0) + _ZERO_CELSIUS)
     to_90, to_70, to_50 = (
         np.exp(np.interp(reciprocal, _RECIPROCAL_TEMPERATURES, column)) for column in _LOG_YEARS

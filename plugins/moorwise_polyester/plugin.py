@@ -6,11 +6,9 @@ from moorwise import hookimpl
 
 
 @hookimpl
-def register_components() -> dict[str, type]:
+def register_components() -> dict[str, str]:
     """Offer polyester rope."""
-    from moorwise_polyester.rope import Polyester
-
-    return {"polyester": Polyester}
+    return {"polyester": "moorwise_polyester.rope:Polyester"}
 
 
 @hookimpl

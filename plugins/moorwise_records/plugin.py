@@ -7,11 +7,9 @@ from moorwise import hookimpl
 
 
 @hookimpl
-def register_components() -> dict[str, type]:
+def register_components() -> dict[str, str]:
     """Offer the load that is counted from records."""
-    from moorwise_records.load import TensionRecords
-
-    return {"tension_records": TensionRecords}
+    return {"tension_records": "moorwise_records.load:TensionRecords"}
 
 
 @hookimpl

@@ -7,11 +7,9 @@ from moorwise import hookimpl
 
 
 @hookimpl
-def register_components() -> dict[str, type]:
+def register_components() -> dict[str, str]:
     """Offer the riser weld."""
-    from moorwise_scr.riser import RiserWeld
-
-    return {"scr": RiserWeld}
+    return {"scr": "moorwise_scr.riser:RiserWeld"}
 
 
 @hookimpl

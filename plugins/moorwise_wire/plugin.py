@@ -4,8 +4,6 @@ from moorwise import hookimpl
 
 
 @hookimpl
-def register_components() -> dict[str, type]:
+def register_components() -> dict[str, str]:
     """Offer wire rope."""
-    from moorwise_wire.wire import Wire
-
-    return {"wire": Wire}
+    return {"wire": "moorwise_wire.wire:Wire"}

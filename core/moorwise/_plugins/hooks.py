@@ -19,8 +19,11 @@ class Hooks:
     """The hook specifications."""
 
     @_hookspec
-    def register_components(self) -> Mapping[str, type]:  # type: ignore[empty-body]
-        """Offer classes of loads, capacities and limit states, by `kind`."""
+    def register_components(self) -> Mapping[str, type | str]:  # type: ignore[empty-body]
+        """Offer classes of loads, capacities and limit states, by `kind`.
+
+        A class given as ``"module:Class"`` is imported only when its kind is used.
+        """
 
     @_hookspec
     def register_solvers(self) -> Mapping[str, type]:  # type: ignore[empty-body]

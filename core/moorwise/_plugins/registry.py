@@ -2,6 +2,7 @@
 
 import functools
 import importlib
+import pkgutil
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -80,7 +81,7 @@ class Registry:
         InputError
             If two plugins claim one name.
         """
-        return {name: offer for name, (offer, _) in self._collect(what).items()}
+        return {name: offer for name, (offer, _) in self._loaded(what).items()}
 
     def find(self, what: str, name: object) -> Any:
         """Return one thing that a plugin offers.
@@ -100,13 +101,19 @@ class Registry:
         Raises
         ------
         InputError
-            If nothing has that name.
+            If nothing has that name, or its plugin cannot load it.
         """
         offers = self._collect(what)
         if not isinstance(name, str) or name not in offers:
             noun = "kind" if what == "components" else what.removesuffix("s").replace("_", " ")
             raise InputError(unknown(noun, name, sorted(offers)))
-        return offers[name][0]
+        offer, provider = offers[name]
+        try:
+            return _imported(what, offer)
+        except (Exception, SystemExit) as error:
+            raise InputError(
+                f"the plugin {provider} could not load {name!r}: {_cause(error)}"
+            ) from None
 
     def providers(self, what: str) -> dict[str, str]:
         """Say which plugin offers each name.
@@ -121,7 +128,7 @@ class Registry:
         dict of str to str
             For each name, the plugin's module and package.
         """
-        return {name: provider for name, (_, provider) in self._collect(what).items()}
+        return {name: provider for name, (_, provider) in self._loaded(what).items()}
 
     def record_reader(self, path: str | Path) -> Any:
         """Choose the reader of a time series, by the file's suffix.
@@ -199,6 +206,17 @@ class Registry:
         except pluggy.PluginValidationError:
             self._manager.unregister(name=name)
             raise
+
+    def _loaded(self, what: str) -> dict[str, tuple[Any, str]]:
+        """Return the offers with their providers, leaving out any that cannot be imported."""
+        offers = self._collect(what)
+        for name, (offer, provider) in list(offers.items()):
+            try:
+                offers[name] = _imported(what, offer), provider
+            except (Exception, SystemExit) as error:
+                del offers[name]
+                _skip(f"{provider}, for its kind {name!r}", error)
+        return offers
 
     def _collect(self, what: str) -> dict[str, tuple[Any, str]]:
         if what not in self._offers:
@@ -284,6 +302,13 @@ def _package_name(package: metadata.Distribution) -> str:
     return package.name
 
 
+def _imported(what: str, offer: Any) -> Any:
+    return pkgutil.resolve_name(offer) if what == "components" and isinstance(offer, str) else offer
+
+
+def _cause(error: BaseException) -> str:
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
 def _skip(name: str, error: BaseException) -> None:
-    cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-    warnings.warn(f"skipped the plugin {name}: {cause}", PluginWarning, stacklevel=3)
+    warnings.warn(f"skipped the plugin {name}: {_cause(error)}", PluginWarning, stacklevel=3)

@@ -48,6 +48,7 @@ PRECISE_COV = 0.1 / Z95  # a 95% interval of ±10%
 
 # The tuning values are empirical.
 _YEAR_OVER_WHOLE = 1.4  # a year's target coefficient of variation, over the solver's
+_CANDIDATE_OVER_YEAR = 1.5  # and that of a year that is only compared, to find the worst
 _FIRST_TIGHTENING = 2.0  # of the solver's target, for the whole period
 _TIGHTENING = 3.0  # and for some of its years
 _MOST_REPEATS = 4  # samples of the same years
@@ -176,7 +177,8 @@ class AnnualRisk:
         worst = known.pop(at)
         rivals = [year for year in known.values() if not worst.clearly_above(year)]
         lower = min(worst.lower, max(min((y.lower for y in rivals), default=1), mean_rate))
-        if rivals and self._can_resample:
+        is_rough = self._goal < self._years[at].cov <= _CANDIDATE_OVER_YEAR * self._goal
+        if (rivals or is_rough) and self._can_resample:
             fresh = self._resampled(range(at, at + 1)).get(at)
             if fresh and fresh.cov <= max(PRECISE_COV, 1.5 * worst.cov):
                 self._years[at] = fresh
@@ -242,10 +244,11 @@ class AnnualRisk:
     def _imprecise(self, worst_only: bool) -> set[int]:
         annual = self.annual()
         least = max((year.lower for year in annual if year), default=0) if worst_only else 0
+        goal = self._goal * (_CANDIDATE_OVER_YEAR if worst_only else 1)
         return {
             at
             for at, year in enumerate(annual)
-            if year and self._years[at].cov > self._goal and year.upper > max(least, NEGLIGIBLE)
+            if year and self._years[at].cov > goal and year.upper > max(least, NEGLIGIBLE)
         }
 
     def _dating_stages(self, estimate: Estimate) -> Iterable[float]:

@@ -1,28 +1,47 @@
 """The parts into which a limit state splits: each member of a series system, in each year."""
 
+import functools
 import math
 from collections.abc import Iterator
 
 import attrs
+import numpy as np
 
 from moorwise._base.arrays import Array
+from moorwise._model.fields import link
 from moorwise._model.interfaces import LimitState, YearByYear
 from moorwise._model.inventory import Inventory
 from moorwise._model.limit_states.system import System
 from moorwise._variables.sample import Sample
 
 
+@attrs.frozen
+class InYears(LimitState):
+    """A year-by-year limit state in the `checked` years alone, which count from 0."""
+
+    whole: YearByYear = link(LimitState, "limit_states", doc="The limit state for all years")
+    checked: range = range(1)
+    years: float = attrs.field(
+        init=False, default=attrs.Factory(lambda self: self.checked.stop, takes_self=True)
+    )
+
+    def margin(self, x: Sample, years: float) -> Array:
+        margins = (self.whole.margin_in_year(x.year(k + 1), k + 1.0) for k in self.checked)
+        return functools.reduce(np.minimum, margins)
+
+
 @attrs.frozen(eq=False)
 class Branch:
     """A limit state function: that of `state` over `years`, or against one `year`'s loads alone.
 
-    `inventory` is that of `state`.
+    `inventory` is that of `state`. `skipped` counts the first years, which have no branch.
     """
 
     state: LimitState
     inventory: Inventory
     years: float
     year: int | None = None
+    skipped: int = 0
 
     def __call__(self, x: Sample) -> Array:
         """Evaluate g."""
@@ -55,7 +74,10 @@ def split(state: LimitState, years: float) -> Iterator[Branch]:
         return
     inventory = Inventory([state])
     has_yearly = any(entry.yearly for entry in inventory.variables.values())
-    if has_yearly and isinstance(state, System | YearByYear):
+    if has_yearly and isinstance(state, InYears):
+        for year in state.checked:
+            yield Branch(state.whole, inventory, years, year + 1, state.checked.start)
+    elif has_yearly and isinstance(state, System | YearByYear):
         for year in range(1, int(years) + 1):
             yield Branch(state, inventory, years, year)
     else:

@@ -3,13 +3,12 @@
 import itertools
 from collections.abc import Iterator
 
-import attrs
 import numpy as np
 
 from moorwise._base.arrays import Array, Index, Mask
-from moorwise._model.fields import link
 from moorwise._model.interfaces import LimitState, YearByYear
 from moorwise._model.limit_states.system import Series, System
+from moorwise._reliability.branches import InYears
 from moorwise._reliability.problem import InternalProblem
 from moorwise._reliability.sharing import leaves
 from moorwise._variables.identity import source_of
@@ -33,7 +32,6 @@ class FirstFailures:
         yearly = {source_of(entry.variable) for entry in problem.space.yearly}
         members = list(leaves(self._state))
         exposed = [s for s in members if yearly and not yearly.isdisjoint(problem.variables_of(s))]
-        self._exposed = set(map(id, exposed))
         self.moves_storms = bool(exposed) and all(isinstance(s, YearByYear) for s in exposed)
         self.is_storms_only = self.moves_storms and len(exposed) == len(members)
 
@@ -69,32 +67,10 @@ class FirstFailures:
         modes = list({id(mode): mode for mode in _series_members(self._state)}.values())
         if not years.start or not any(isinstance(mode, YearByYear) for mode in modes):
             return None
-        members: list[LimitState] = []
-        for mode in modes:
-            if not isinstance(mode, YearByYear):
-                members.append(mode)
-            elif id(mode) in self._exposed:  # Each year has a design point of its own.
-                members += [_InYears(mode, range(year, year + 1)) for year in years]
-            else:
-                members.append(_InYears(mode, years))
+        members = [InYears(m, years) if isinstance(m, YearByYear) else m for m in modes]
         if len(members) == 1:
             return members[0]
         return Series(members=tuple(members), years=self._ends[years.stop - 1])
-
-
-@attrs.frozen
-class _InYears(LimitState):
-    """A year-by-year limit state in the `checked` years alone, which count from 0."""
-
-    whole: YearByYear = link(LimitState, "limit_states", doc="The limit state for all years")
-    checked: range = range(1)
-    years: float = attrs.field(
-        init=False, default=attrs.Factory(lambda self: self.checked.stop, takes_self=True)
-    )
-
-    def margin(self, x: Sample, years: float) -> Array:
-        margins = [self.whole.margin_in_year(x.year(k + 1), k + 1.0) for k in self.checked]
-        return np.asarray(np.min(np.broadcast_arrays(*margins), axis=0))
 
 
 class _Block:
@@ -153,14 +129,16 @@ class _Block:
 
     def _bisect(self, state: LimitState) -> Index:
         """Find each point's year of failure by bisection, since what has failed stays failed."""
-        count = len(self._ends)
+        count, space = len(self._ends), self._problem.space
+        columns = space.columns_read(self._problem.variables_of(state), None)
+        own = self._u.T[columns]
         survives = np.broadcast_to(state.margin(self._x, self._ends[-1]) > 0, len(self._u))
         low, high = np.where(survives, count, 0), np.where(survives, count, count - 1)
         while (unsettled := low < high).any():
             middle = (low + high) // 2
-            for year in np.unique(middle[unsettled]):
+            for year in np.flatnonzero(np.bincount(middle[unsettled])):
                 asked = np.flatnonzero(unsettled & (middle == year))
-                x = self._problem.space.draws(self._u[asked])
+                x = space.draws(own.take(asked, axis=1).T, columns=columns)
                 g = np.broadcast_to(state.margin(x, self._ends[year]), len(asked))
                 if np.isnan(g).any():
                     raise self._problem.undefined_at(self._u[asked[np.isnan(g).argmax()]])

@@ -54,7 +54,7 @@ class Problem(LimitStateFunction):
     columns : ndarray of int or None
         For a branch, the coordinates of the whole problem that it has.
     year : int or None
-        For a branch that is one year of a member, that year, counted from 1.
+        For a branch that is one year of a member, its place among that member's branches, from 1.
 
     Examples
     --------
@@ -93,8 +93,8 @@ class Problem(LimitStateFunction):
         Returns
         -------
         list of Problem
-            The branches, each over its own variables; empty if there is just one. The failure of
-            a branch is a failure of the whole.
+            The branches, each over its own variables; empty if the problem itself is the only
+            one. The failure of a branch is a failure of the whole.
 
         Raises
         ------
@@ -109,7 +109,7 @@ class Problem(LimitStateFunction):
         parts = list(itertools.islice(split(self._function.state, self._years), _MOST_BRANCHES + 1))
         if len(parts) > _MOST_BRANCHES:
             raise InputError(f"has over {_MOST_BRANCHES} members times years; split it")
-        if len(parts) == 1:
+        if len(parts) == 1 and not parts[0].skipped:
             return []
         return [self._part(branch, branch.inventory.variables) for branch in parts]
 
@@ -187,7 +187,8 @@ class Problem(LimitStateFunction):
     def _part(self, function: Branch, sources: Iterable[object]) -> "Problem":
         """Return the problem of another `function`, over the coordinates of its `sources`."""
         part = copy.copy(self)
-        part._function, part.year, part._stepped_formulas = function, function.year, None
+        part._function, part._stepped_formulas = function, None
+        part.year = function.year and function.year - function.skipped
         columns = self._space.columns_read(sources, function.year)
         # A search needs a coordinate, even where nothing is uncertain.
         part.columns = columns if len(columns) else np.zeros(1, np.intp)
