@@ -6,8 +6,8 @@ import numpy as np
 
 from moorwise import Array, Problem, Run
 from moorwise_mcs.gaussian import Gaussian
-from moorwise_mcs.mixture import Mixture, log_sum
-from moorwise_mcs.seeding import denoised, seeds
+from moorwise_mcs.mixture import Component, Mixture, log_sum
+from moorwise_mcs.seeding import beyond_plane, denoised, seeds
 
 _log = logging.getLogger(__name__)
 
@@ -38,6 +38,9 @@ class Proposal:
     The defensive ones are a widened twin of each component, an anchor at everything known, and a
     broad normal about the origin. So a mode that a trial round undersamples is never dropped.
 
+    Where design points account for every known failure, the first round tries components that are
+    narrow along their normals. On a nearly flat surface these need a third of the samples.
+
     Weights are kept relative to ``exp(log_scale)``, a rough estimate of Pf.
     """
 
@@ -53,19 +56,14 @@ class Proposal:
         # A broad component that may adapt suits failure all around the origin.
         self._components = [*(seed.adaptive for seed in known), self._broad]
         self._shares = np.append((1 - _BROAD) * _blend(odds, hedged, _ADAPTIVE_HEDGE), _BROAD)
+        self._planes = run.design_points or ()
+        if len(known) != len(self._planes) or any(point.beta <= 0 for point in self._planes):
+            self._planes = ()
         self.rounds = 0
 
     def mixture(self) -> Mixture:
         """Return the density as it stands."""
-        widened = [component.widened() for component in self._components]
-        shares = [
-            _ADAPTIVE * self._shares,
-            _WIDENED * self._shares,
-            _ANCHORED * self._anchor_shares,
-            np.array([_BROAD]),
-        ]
-        components = [*self._components, *widened, *self.anchors, self._broad]
-        return Mixture(components, np.concatenate(shares))
+        return self._defended(self._components)
 
     def improve(self, problem: Problem, rng: np.random.Generator, budget: float) -> None:
         """Run trial rounds of growing size, until the weights are even or stop improving."""
@@ -88,9 +86,22 @@ class Proposal:
                 return
             budget, size, previous = budget - size, min(2 * size, largest), efficiency
 
+    def _defended(self, adaptive: list[Component]) -> Mixture:
+        widened = [component.widened() for component in adaptive]
+        shares = [
+            _ADAPTIVE * self._shares,
+            _WIDENED * self._shares,
+            _ANCHORED * self._anchor_shares,
+            np.array([_BROAD]),
+        ]
+        return Mixture([*adaptive, *widened, *self.anchors, self._broad], np.concatenate(shares))
+
     def _trial(self, problem: Problem, rng: np.random.Generator, size: int) -> float:
         """Draw, adapt to the failures, and return the efficiency of the draws."""
-        mixture = self.mixture()
+        narrow: list[Component] = []
+        if self.rounds == 1 and self._planes:
+            narrow = [*map(beyond_plane, self._planes), self._broad]
+        mixture = self._defended(narrow or self._components)
         u = mixture.draw(rng, size)
         u = u[~(problem.probe(u) > 0)]
         logs = mixture.log_weights(u) + problem.log_weight(u)
@@ -100,8 +111,11 @@ class Proposal:
         self.log_scale = float(logs.max() + np.log(weights.sum() / size))
         weights /= weights.sum()
         efficiency = float(1 / np.sum(weights**2) / size)
-        # Fitting each component to its few failures would only add noise to shapes that are good.
-        self._adapt(u, weights, refit=efficiency < _AMPLE_EFFICIENCY)
+        if narrow and efficiency > _AMPLE_EFFICIENCY:
+            self._components = narrow
+            self._adapt(u, weights, refit=False)  # A few failures each would only add noise.
+        else:
+            self._adapt(u, weights, refit=True)
         return efficiency
 
     def _adapt(self, u: Array, weights: Array, *, refit: bool) -> None:

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from moorwise import Array, Run
+from moorwise import Array, DesignPoint, Run
 from moorwise_mcs.gaussian import Gaussian, significant
 from moorwise_mcs.mixture import Component, Mixture
 from moorwise_mcs.product import Product
 
 # Empirical tuning values.
+_DEPTH = 0.6  # of the draws beyond a plane, times 1 / β; less than 1, as the nearest weigh most
 _LEAST_SHAPED_BETA = 2.0
-_DEPTH, _DEPTH_SPREAD = 0.6, 1.0  # of the draws beyond a design point, times 1 / β
 _MOST_CLUSTERS = 12
 _MOST_CLUSTERED = 2000
 _CLUSTER_RADIUS = 2.0  # standard deviations
@@ -48,7 +48,7 @@ def seeds(run: Run, dimension: int, rng: np.random.Generator) -> list[Seed]:
     # If the origin itself fails, it is the likeliest failure, unless a mode describes its region.
     if len(centres) < len(points) and not run.modes:
         centres.append(np.zeros(dimension))
-    found = [_about(_beyond_plane(centre), Gaussian(centre)) for centre in centres]
+    found = [_about(unit, unit) for unit in map(Gaussian, centres)]
 
     failures = np.empty((0, dimension)) if run.failures is None else run.unexplained(run.failures)
     fits: dict[int, list[tuple[Component, Array]]] = {}  # The years of a mode share one sample.
@@ -76,19 +76,16 @@ def seeds(run: Run, dimension: int, rng: np.random.Generator) -> list[Seed]:
     return found
 
 
+def beyond_plane(point: DesignPoint) -> Gaussian:
+    """Fit the failures beyond a tangent plane, whose depth is about exponential with mean 1 / β."""
+    beta = max(point.beta, _LEAST_SHAPED_BETA)
+    centre = point.u + _DEPTH / beta * point.alpha
+    return Gaussian(centre, 1.0, point.alpha[None], np.array([beta**-2]))
+
+
 def denoised(point: Array) -> Array:
     """Shrink a single point of failure: in many dimensions, most of it is noise."""
     return point if len(point) <= _FEW_DIMENSIONS else significant(point, _POINT_NOISE)
-
-
-def _beyond_plane(design_point: Array) -> Gaussian:
-    """Fit the failures beyond a tangent plane, whose depth is about exponential with mean 1 / β."""
-    beta = float(np.linalg.norm(design_point))
-    if beta < _LEAST_SHAPED_BETA:
-        return Gaussian(design_point)
-    alpha = design_point / beta
-    centre = design_point + _DEPTH / beta * alpha
-    return Gaussian(centre, 1.0, alpha[None], np.array([(_DEPTH_SPREAD / beta) ** 2]))
 
 
 def _about(adaptive: Gaussian, anchor: Gaussian, ceiling: float = 0.0) -> Seed:

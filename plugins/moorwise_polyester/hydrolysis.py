@@ -52,8 +52,8 @@ def retained_strength(age: Numbers, temperature: Numbers) -> Array:
     >>> round(float(retained_strength(50, 40)), 2)
     0.7
     """
-    if np.ndim(age) == np.ndim(temperature) == 0:
-        return np.asarray(_retained_at(float(age), float(temperature)))
+    if isinstance(age, float) and isinstance(temperature, float):
+        return np.asarray(_retained_at(age, temperature))
     return _retained(age, temperature)
 
 

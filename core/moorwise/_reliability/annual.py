@@ -284,6 +284,9 @@ class AnnualRisk:
         options: dict[str, Any] = {}
         if self._cov and (self._samples[years] > 1 or not self._dating.moves_storms):
             options["target_cov"] = self._cov / _TIGHTENING
+        elif self._cov and not self._dating.is_storms_only:
+            # A member that wears out also gives failures of earlier years, which tell nothing here.
+            options["target_cov"] = self._cov / _FIRST_TIGHTENING
         if self.evaluations_left < math.inf:
             options["max_evaluations"] = int(self.evaluations_left * 2 / 3)
         stream = self._run.stream("years", years.start, years.stop, self._samples[years])

@@ -6,6 +6,8 @@ normal values z at the velocity v(z), the score of a point is ``v'(z) - v(z)·(R
 their correlation matrix.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import special
 
@@ -47,8 +49,8 @@ class ScoreFunction:
     def slopes(self, perturbation: Perturbation, columns: Index) -> tuple[Array, Array]:
         """Give dβ by the mean and by the standard deviation, and the standard error of each."""
         z = self._z[:, columns]
-        for tail in (_TAIL, _TAIL_AT_BOUND):
-            nodes, spacing = np.linspace(*self._span(z, tail), _NODES, retstep=True)
+        for span in self._spans(z):
+            nodes, spacing = np.linspace(*span, _NODES, retstep=True)
             velocity = perturbation.velocity(nodes).T
             if np.abs(velocity).max() < _GROWTH_AT_BOUND * np.median(np.abs(velocity)):
                 break
@@ -67,17 +69,18 @@ class ScoreFunction:
         variance = (scores - mean[:, None]) ** 2 @ self._weights**2 * self._inflation
         return self._to_beta * mean, -self._to_beta * np.sqrt(variance)
 
-    def _span(self, z: Array, tail: float) -> tuple[float, float]:
-        """Find the values of z that leave the share `tail` of the failures on each side."""
+    def _spans(self, z: Array) -> Iterator[tuple[float, float]]:
+        """Yield the values of z that leave a small tail of the failures, and then a wider one."""
         some = slice(None, None, max(len(z) // _POINTS_FOR_TAILS, 1))
         values, years = z[some].ravel(), z.shape[1]
         weights = np.repeat(self._weights[some], years)
         order = np.argsort(values)
         cumulative = np.cumsum(weights[order]) / weights.sum()
         # On the side towards failure, only the one year that fails is out in the tail.
-        lower, upper = (tail, tail / years) if weights @ values > 0 else (tail / years, tail)
-        low, high = np.interp([lower, 1 - upper], cumulative, values[order])
-        return float(low), float(high)
+        for tail in (_TAIL, _TAIL_AT_BOUND):
+            lower, upper = (tail, tail / years) if weights @ values > 0 else (tail / years, tail)
+            low, high = np.interp([lower, 1 - upper], cumulative, values[order])
+            yield float(low), float(high)
 
     def _of_correlation(self, perturbation: Perturbation) -> Array | float:
         """Score the change in the Cholesky factor L: ``uᵀ M u - trace M``, with ``M = L⁻¹ dL``."""

@@ -183,22 +183,18 @@ class Draws(Sample):
     def _draw(self, distribution: Distribution) -> Array:
         if self._variant is None and distribution in self._once:  # The usual case, taken quickly
             return self._from_variates(distribution, distribution, self._once[distribution])
+        if self._age and distribution in self._all_years:
+            return np.asarray(self._all_years[distribution][int(self._now()) - 1])
         if self._variant is not None and distribution._variants():
             return self._transform(distribution._take(self._variant), source_of(distribution))
         source = source_of(distribution)
         by_year = self._yearly.get(source) if self._age else None
         if isinstance(by_year, np.ndarray) and by_year.size <= _FEW_NUMBERS and len(by_year) > 1:
-            return np.asarray(
-                self._of_all_years(distribution, source, by_year)[int(self._now()) - 1]
-            )
+            # Transform every year in one call, since with few points the calls are the cost.
+            values = self._from_variates(distribution, source, by_year.ravel())
+            self._all_years[distribution] = values.reshape(by_year.shape)
+            return self._draw(distribution)
         return self._transform(distribution, source)
-
-    def _of_all_years(self, distribution: Distribution, source: object, z: Array) -> Array:
-        """Transform every year in one call, since with few points the calls are the cost."""
-        if distribution not in self._all_years:
-            values = self._from_variates(distribution, source, z.ravel())
-            self._all_years[distribution] = values.reshape(z.shape)
-        return self._all_years[distribution]
 
     def _transform(self, distribution: Distribution, source: object) -> Array:
         return self._from_variates(distribution, source, self._coordinate(distribution, source))
