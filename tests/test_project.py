@@ -88,7 +88,8 @@ def python_names():
         for name in sorted(module.__all__):
             thing, path = getattr(module, name), f"{module.__name__}.{name}"
             own = getattr(thing, "__module__", "").startswith("moorwise")
-            yield path + (arguments(thing) if own else "")
+            is_called = own and thing is not moorwise.Decomposition  # Only a problem makes one.
+            yield path + (arguments(thing) if is_called else "")
             if own and inspect.isclass(thing):
                 for member in methods(thing):
                     yield f"{path}.{member}{arguments(getattr(thing, member))}"

@@ -99,6 +99,7 @@ from ._variables.real import Formula as Formula
 from ._variables.real import Real as Real
 from ._variables.real import Yearly as Yearly
 from ._variables.real import conditional as conditional
+from ._variables.real import is_fixed as is_fixed
 from ._variables.sample import Sample as Sample
 from ._variables.sample import mean_of as mean_of
 from ._variables.special_families import GEV as GEV

@@ -15,6 +15,7 @@ from moorwise import (
     Sample,
     fatigue_sigma_field,
     inner,
+    is_fixed,
     mean_of,
     number,
     quantity,
@@ -230,7 +231,7 @@ class Chain:
             kN; None if `mbl` or `diameter` is uncertain.
         """
         stated = self.diameter if self.mbl is None else self.mbl
-        return self._mbl(x, age) if isinstance(stated, float | np.ndarray) else None
+        return self._mbl(x, age) if is_fixed(stated) else None
 
     def curve(self, x: Sample, *, design: bool) -> Curve:
         """Give the fatigue curve when new, for the diameter less any `fatigue_corrosion`.
@@ -363,7 +364,7 @@ class Chain:
     @property
     def _thins(self) -> bool:
         rate = self.corrosion_rate
-        corrodes = not isinstance(rate, float | np.ndarray) or bool(np.count_nonzero(rate))
+        corrodes = not is_fixed(rate) or bool(np.count_nonzero(rate))
         return corrodes and self.fatigue_corrosion is None
 
     def _grade_term(self, x: Sample, age: float) -> Array:

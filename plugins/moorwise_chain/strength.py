@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from moorwise import Array, Distribution, Doubt, InputError, Normal, Real, unknown
+from moorwise import Array, Distribution, Doubt, InputError, Normal, Real, is_fixed, unknown
 
 # c for each grade. The values were read in secondary sources, not in the standard.
 GRADES = {"ORQ": 0.0211, "R3": 0.0223, "R3S": 0.0249, "R4": 0.0274, "R4S": 0.0304, "R5": 0.0320}
@@ -101,7 +101,7 @@ def weakest_segment(strength: Real, count: int) -> Real:
     """Give the strength of the weakest of `count` segments, as one random variable."""
     if isinstance(strength, Distribution):
         return Weakest(strength, count)
-    if count > 1 and not isinstance(strength, float | np.ndarray):
+    if count > 1 and not is_fixed(strength):
         raise InputError(
             "must be a number or a plain distribution, which each segment draws for itself; "
             "put any uncertainty that the segments share into mbl",

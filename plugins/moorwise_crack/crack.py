@@ -14,6 +14,7 @@ from moorwise import (
     Measured,
     Real,
     Sample,
+    is_fixed,
     mean_of,
     quantity,
     text,
@@ -216,7 +217,7 @@ def _doubts_about_c(key: str, ln_c: Real, m: Real, typical: float, x: Sample) ->
         unexplained = unexplained & ~is_usual(meant)
     doubts[Doubt(lead)] = unexplained
     # With an uncertain m, a wide ln C is right: the two are strongly correlated.
-    if isinstance(ln_c, Distribution) and isinstance(m, float | np.ndarray):
+    if isinstance(ln_c, Distribution) and is_fixed(m):
         wide = f"{key} has a std above {_LARGEST_STD_OF_LN_C:g}; was it given the CoV of C itself?"
         doubts[Doubt(wide)] = np.asarray(ln_c.std) > _LARGEST_STD_OF_LN_C
     return doubts

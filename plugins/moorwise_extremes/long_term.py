@@ -317,16 +317,14 @@ class LongTermExtreme:
 
     def _scatter(self, x: Sample, mpm: Array) -> tuple[Array, Array]:
         """Give A and c in a storm with that `mpm`, kN."""
-        low, span, a, a_rise, cov, cov_rise = x.cached(self._scatter_lines)
-        along = np.minimum(np.maximum((mpm - low) / span, 0.0), 1.0)
-        return a + along * a_rise, cov + along * cov_rise
-
-    def _scatter_lines(self, x: Sample) -> tuple[Array, ...]:
-        """Give the MPM, A and c at 100 years, each followed by its rise to 10,000 years."""
-        low, cov = x[self.mpm_100], x[self.model_cov_100]
-        a, a_high = (np.maximum(x[key], _TINY) for key in (self.gumbel_a_100, self.gumbel_a_10000))
+        low = x[self.mpm_100]
         span = np.maximum(x[self.mpm_10000] - low, _TINY)
-        return low, span, a, a_high - a, cov, x[self.model_cov_10000] - cov
+        along = np.minimum(np.maximum((mpm - low) / span, 0), 1)
+        a, cov = np.maximum(x[self.gumbel_a_100], _TINY), x[self.model_cov_100]
+        return (
+            a + along * (np.maximum(x[self.gumbel_a_10000], _TINY) - a),
+            cov + along * (x[self.model_cov_10000] - cov),
+        )
 
     def _fit_factor(self, x: Sample, mpm: Array) -> Array:
         """Give the fit's error in a storm. Its logarithm is linear in ln MPM, as the fit is."""

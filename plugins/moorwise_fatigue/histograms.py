@@ -19,6 +19,7 @@ from moorwise import (
     data_file,
     flag,
     inner,
+    is_fixed,
     located,
     mean_of,
     number,
@@ -203,9 +204,7 @@ class HistogramLoad:
             if self.hot_spot is not None:
                 return _number_of(self.hot_spot, self.hot_spots)
             given = self.hot_spot_number
-            if not isinstance(given, float | np.ndarray) or np.any(
-                (given % 1 != 0) | (given > len(self.hot_spots))
-            ):
+            if not is_fixed(given) or np.any((given % 1 != 0) | (given > len(self.hot_spots))):
                 raise InputError(f"must be a whole number from 1 to {len(self.hot_spots):,}")
             return given
 

@@ -15,6 +15,7 @@ from moorwise import (
     Real,
     Sample,
     inner,
+    is_fixed,
     number,
     numbers,
     quantity,
@@ -206,7 +207,7 @@ class StrainToFailure:
         return {
             _UNPROVEN: True,
             "failure_strain is taken as exact, so Pf leaves out its scatter; give it a "
-            "distribution": isinstance(self.failure_strain, float | np.ndarray),
+            "distribution": is_fixed(self.failure_strain),
             Doubt("the form explains less than half of the scatter in its tests' strain"): (
                 self.r_squared is not None and self.r_squared < WEAK_R_SQUARED
             ),

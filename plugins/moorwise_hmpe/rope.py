@@ -15,6 +15,7 @@ from moorwise import (
     Real,
     Sample,
     inner,
+    is_fixed,
     located,
     mean_of,
     number,
@@ -305,7 +306,7 @@ class Hmpe:
             ),
             "the creep lines are taken as exact, so Pf leaves out the material's scatter; give "
             "lmp_factor or log_life_error a distribution": all(
-                isinstance(value, float | np.ndarray) for value in material
+                is_fixed(value) for value in material
             ),
             "the range of the creep tests is not stated in full, so this life may be an "
             "extrapolation; give tested_load_lower and _upper, and tested_temperature_lower and "

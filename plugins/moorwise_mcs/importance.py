@@ -28,7 +28,7 @@ _FIRST_ROUND_TIMES_COV_SQUARED, _SHORTEST_FIRST_ROUND = 16, 500
 _DEGENERATE_SHARE, _FEW_FAILURES = 0.02, 20
 _NEGLIGIBLE_UNDEFINED = 1e-4  # of Pf
 _LARGEST_SAMPLED_BETA = 100.0  # beyond this, the weights span more than a float can hold
-_MOST_ATTRIBUTED = 20_000
+_MOST_ATTRIBUTED = 8000
 _NEAR_PLANE = 1.0  # standard deviations
 _EXPLAINED_SHARE, _EXPLAINED_SHARE_BESIDE_MODES = 0.5, 0.8
 
@@ -201,8 +201,10 @@ def _with_shares(
     if not points:
         return ()
     betas, alphas = np.array([p.beta for p in points]), np.array([p.alpha for p in points])
-    step = math.ceil(len(estimate.weights) / _MOST_ATTRIBUTED)
-    weights, depth = estimate.weights[::step], estimate.failures[::step].copy() @ alphas.T
+    # Systematic resampling passes over the many failures of little weight.
+    cumulative = np.cumsum(estimate.weights / estimate.weights.sum())
+    weights = np.diff(np.round(cumulative * _MOST_ATTRIBUTED), prepend=0)
+    depth, weights = estimate.failures[weights > 0] @ alphas.T, weights[weights > 0]
     depth -= betas
     deepest = depth.argmax(axis=1)
     if np.average(depth[np.arange(len(depth)), deepest] > -_NEAR_PLANE, weights=weights) < needed:

@@ -89,4 +89,4 @@ def log_sum(logs: Array) -> Array:
     # Single precision is several times quicker here, and its error is far below the sampling error.
     scaled = np.subtract(logs, top, out=np.empty(logs.shape, np.float32), casting="same_kind")
     np.maximum(scaled, _LEAST_LOG, out=scaled)
-    return np.asarray(top + np.log(np.exp(scaled, out=scaled).sum(axis=0)))
+    return np.asarray(top + np.log(np.exp(scaled, out=scaled).sum(axis=0, dtype=float)))

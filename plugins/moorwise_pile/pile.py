@@ -14,6 +14,7 @@ from moorwise import (
     Real,
     Sample,
     inner,
+    is_fixed,
     located,
     mean_of,
     parts,
@@ -73,7 +74,7 @@ def _sized(pile: "LateralPile") -> tuple[Real, ...]:
         **_design_values(pile),
     }
     for key, value in values.items():
-        if not _is_certain(value):
+        if not is_fixed(value):
             if getattr(pile, key) is None:
                 raise InputError("is needed to size the pile to its design_load", key=key)
             raise InputError("cannot be uncertain, as one pile is built to it", key=key)
@@ -101,10 +102,6 @@ def _design_values(pile: "LateralPile") -> dict[str, Any]:
     }
     stated = {key: getattr(pile, key) for key in defaults}
     return defaults | {key: value for key, value in stated.items() if value is not None}
-
-
-def _is_certain(value: object) -> bool:
-    return isinstance(value, float | np.ndarray)
 
 
 def _require(pile: "LateralPile", keys: tuple[str, ...], cause: str) -> None:
@@ -296,7 +293,7 @@ class LateralPile:
             kN; None if a design value is not known.
         """
         design = _design_values(self)
-        if not all(map(_is_certain, design.values())):
+        if not all(map(is_fixed, design.values())):
             return None
         yield_stress, su_mudline, su_gradient = (x[value] for value in design.values())
         diameter, length, wall = self._size(x)

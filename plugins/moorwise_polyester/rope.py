@@ -17,6 +17,7 @@ from moorwise import (
     StrengthCapacity,
     fatigue_scatter_field,
     fatigue_sigma_field,
+    is_fixed,
     link,
     quantity,
     text,
@@ -140,7 +141,7 @@ class Polyester:
             kN; None if there is no certain value.
         """
         mbs = self.breaking_strength if self.mbs is None else self.mbs
-        return x[mbs] * self._retained(x, age) if isinstance(mbs, float | np.ndarray) else None
+        return x[mbs] * self._retained(x, age) if is_fixed(mbs) else None
 
     def curve(self, x: Sample, *, design: bool) -> Curve:
         """Give the T-N curve of the rope as new.

@@ -15,6 +15,7 @@ from moorwise import (
     Sample,
     fatigue_scatter_field,
     fatigue_sigma_field,
+    is_fixed,
     mean_of,
     quantity,
     text,
@@ -151,7 +152,7 @@ class Wire:
             kN; None if there is no certain value.
         """
         mbs = self.breaking_strength if self.mbs is None else self.mbs
-        return x[mbs] if isinstance(mbs, float | np.ndarray) else None
+        return x[mbs] if is_fixed(mbs) else None
 
     def curve(self, x: Sample, *, design: bool) -> Curve:
         """Give the fatigue curve, at the wire's own `mean_tension`.

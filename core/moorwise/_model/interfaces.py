@@ -283,7 +283,11 @@ class YearByYear(LimitState):
     def margin(self, x: Sample, years: float) -> Array:
         if years != int(years):
             raise InputError(f"is checked year by year, so needs whole years, not {years:g}")
+        self._prepare_years(x, int(years))
         least = self.margin_in_year(x.year(1), 1.0)
         for year in range(2, int(years) + 1):
             least = np.minimum(least, self.margin_in_year(x.year(year), float(year)))
         return least
+
+    def _prepare_years(self, x: Sample, years: int) -> None:
+        """Compute ahead whatever is quicker for all the years together."""

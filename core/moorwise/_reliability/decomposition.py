@@ -1,7 +1,7 @@
 """A problem split into its members, for a solver that must count every call of a costly model."""
 
 import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
@@ -14,6 +14,7 @@ from moorwise._model.interfaces import LimitState, YearByYear
 from moorwise._model.inventory import Inventory
 from moorwise._model.limit_states.formula import UserLimitState
 from moorwise._model.limit_states.system import System
+from moorwise._reliability.sharing import leaves
 from moorwise._reliability.space import Space
 
 
@@ -41,14 +42,14 @@ class Member:
 
 
 class Decomposition:
-    """The members of a problem, and how their margins make its own: see `Problem.decomposition`.
+    """The members of a problem, and how their margins make its own.
 
     One evaluation here is one call of one member, at one point and in one year.
 
     Parameters
     ----------
     limit_state, space, years, counter
-        The problem's own.
+        Private, and free to change. Get a decomposition from `Problem.decomposition`.
 
     Attributes
     ----------
@@ -61,9 +62,8 @@ class Decomposition:
     ) -> None:
         self._limit_state, self._space = limit_state, space
         self._years, self._counter = years, counter
-        leaves = {id(leaf): leaf for leaf in _leaves(limit_state)}
-        self._position = {key: position for position, key in enumerate(leaves)}
-        self._states = {self._member(leaf): leaf for leaf in leaves.values()}
+        self._states = {self._member(leaf): leaf for leaf in leaves(limit_state)}
+        self._position = {id(leaf): position for position, leaf in enumerate(self._states.values())}
         self.members = tuple(self._states)
 
     def evaluate(self, requests: Sequence[tuple[Member, Array, int]]) -> Array:
@@ -163,14 +163,6 @@ class Decomposition:
             )
         by_year = [space.columns_read(inventory.variables, t + 1) for t in range(int(years))]
         return Member(np.array(by_year), ages=ages and years > 1, yearly=True)
-
-
-def _leaves(state: LimitState) -> Iterator[LimitState]:
-    if isinstance(state, System):
-        for member in state.members:
-            yield from _leaves(member)
-    else:
-        yield state
 
 
 def _margin(

@@ -1,7 +1,7 @@
 """`Real`: a number that may be uncertain, and the ways to derive one from others."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeGuard
 
 import attrs
 import numpy as np
@@ -153,8 +153,20 @@ def conditional(family: Callable[..., Distribution], **parameters: Any) -> Varia
     return Conditional(family, reals)
 
 
-def is_fixed(value: Real) -> bool:
-    """Tell whether `value` is deterministic: a number, or one for each sweep point."""
+def is_fixed(value: Real | None) -> TypeGuard[float | Array]:
+    """Tell whether a field is deterministic.
+
+    Parameters
+    ----------
+    value : Real or None
+        The value of a `quantity` field.
+
+    Returns
+    -------
+    bool
+        True for a number, and for the array that stands for it in a sweep. False for a
+        distribution, a formula of uncertain values, and a field that was left out.
+    """
     return isinstance(value, float | np.ndarray)
 
 

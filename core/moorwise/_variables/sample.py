@@ -1,5 +1,6 @@
 """A sample: the value of every uncertain number at many points at once."""
 
+import contextlib
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Self, TypeVar
@@ -15,7 +16,7 @@ from moorwise._variables.real import Age, Conditional, Formula, Real, Yearly
 
 _Value = TypeVar("_Value")
 _NUMBER = (float, int)
-_FEW_NUMBERS = 16_384
+_FEW_NUMBERS = 65_536
 
 
 class Sample:
@@ -150,6 +151,29 @@ class Draws(Sample):
         for year, view in self._years.items():
             yield from ((value, year) for value in view._values)
 
+    def cache_all_years(self, method: Callable[[Sample], Array], years: int) -> None:
+        """Fill `cached` for the first `years`, with one call of `method` for all after the first.
+
+        With few points the calls are the cost, so those years are laid end to end as more points.
+        Nothing is done for a method that needs its own year, or has cached physics of its own.
+        """
+        by_year = next(iter(self._yearly.values()), None)  # A branch, of one year, holds lists.
+        if not isinstance(by_year, np.ndarray) or by_year.size > _FEW_NUMBERS:
+            return
+        if not 2 < years <= len(by_year) or self._variant is not None:
+            return
+        self.year(1).cached(method)
+        if method in self._time_invariant or method in self.year(2)._values:
+            return
+        later = _EndToEnd(self, range(2, years + 1))
+        with contextlib.suppress(_NeedsOwnYear):
+            later._recall(method, lambda _: method(later))
+            # Each year gets all that was read, as `values_read` must list it.
+            for key in [key for key in later._values if key in self.year(1)._values]:
+                rows = np.broadcast_to(later._values[key], (years - 1) * by_year.shape[1])
+                for year, row in enumerate(rows.reshape(years - 1, -1), 2):
+                    self.year(year)._values[key] = row
+
     def switches(self, formula: Formula) -> list[Array]:
         """Evaluate the switching functions of a `formula`, as `Expression.switches` does."""
         expression = self._expression(formula)
@@ -183,18 +207,21 @@ class Draws(Sample):
     def _draw(self, distribution: Distribution) -> Array:
         if self._variant is None and distribution in self._once:  # The usual case, taken quickly
             return self._from_variates(distribution, distribution, self._once[distribution])
-        if self._age and distribution in self._all_years:
-            return np.asarray(self._all_years[distribution][int(self._now()) - 1])
         if self._variant is not None and distribution._variants():
             return self._transform(distribution._take(self._variant), source_of(distribution))
         source = source_of(distribution)
         by_year = self._yearly.get(source) if self._age else None
         if isinstance(by_year, np.ndarray) and by_year.size <= _FEW_NUMBERS and len(by_year) > 1:
-            # Transform every year in one call, since with few points the calls are the cost.
-            values = self._from_variates(distribution, source, by_year.ravel())
-            self._all_years[distribution] = values.reshape(by_year.shape)
-            return self._draw(distribution)
+            return np.asarray(self._in_all_years(distribution, source)[int(self._now()) - 1])
         return self._transform(distribution, source)
+
+    def _in_all_years(self, distribution: Distribution, source: object) -> Array:
+        """Transform every year in one call, since with few points the calls are the cost."""
+        if distribution not in self._all_years:
+            z = np.asarray(self._yearly[source])
+            values = self._from_variates(distribution, source, z.ravel())
+            self._all_years[distribution] = values.reshape(z.shape)
+        return self._all_years[distribution]
 
     def _transform(self, distribution: Distribution, source: object) -> Array:
         return self._from_variates(distribution, source, self._coordinate(distribution, source))
@@ -237,6 +264,39 @@ class Draws(Sample):
             else:
                 values = self._transform(distribution, source_of(variable))
                 return np.where(undefined, np.nan, values) if undefined.any() else values
+
+
+class _NeedsOwnYear(BaseException):
+    """Ends a call on `_EndToEnd`. No ``except Exception`` in a component may catch it."""
+
+
+class _EndToEnd(Sample):
+    """The points of a sample in each of some `years`, one year after another."""
+
+    def __init__(self, x: Draws, years: range) -> None:
+        super().__init__()
+        self._x, self._years = x, years
+
+    def cached(self, method: Callable[[Sample], _Value]) -> _Value:
+        raise _NeedsOwnYear
+
+    def year(self, year: float) -> Sample:
+        raise _NeedsOwnYear
+
+    def _now(self) -> float:
+        raise _NeedsOwnYear
+
+    def _expression(self, formula: Formula) -> Expression:
+        return self._x._expression(formula)
+
+    def _draw(self, distribution: Distribution) -> Array:
+        if (source := source_of(distribution)) not in self._x._yearly:
+            return np.tile(self._x[distribution], len(self._years))
+        values = self._x._in_all_years(distribution, source)
+        return values[self._years.start - 1 : self._years.stop - 1].ravel()
+
+    def _draw_given(self, variable: Conditional) -> Array:
+        return np.concatenate([self._x.year(year)[variable] for year in self._years])
 
 
 def _refused(error: InputError, family: Callable[..., object], parameters: dict[str, Any]) -> Mask:

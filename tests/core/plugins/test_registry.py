@@ -57,6 +57,27 @@ def test_a_broken_plugin_is_skipped_with_a_warning_that_names_it(install, source
     assert "widget" not in kinds
 
 
+def test_a_class_given_by_its_path_is_imported_only_when_its_kind_is_used():
+    script = (
+        "import sys, moorwise; moorwise.Case(sys.argv[1]); "
+        "print(*(m in sys.modules for m in ['moorwise_chain.chain', 'moorwise_wire.wire']))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script, CHAIN]).split() == [
+        b"True",
+        b"False",
+    ]
+
+
+def test_a_class_that_cannot_be_imported_is_an_error_only_for_its_own_kind(install):
+    install("acme", (GOOD % "widget").replace("int}", '"nowhere:Widget", "gadget": int}'))
+    registry = mw.Registry()
+    with pytest.raises(mw.InputError, match=r"acme.*could not load 'widget': ModuleNotFound"):
+        registry.find("components", "widget")
+    with pytest.warns(mw.PluginWarning, match=r"acme.*'widget': ModuleNotFound"):
+        kinds = registry.offered("components")
+    assert ("widget" in kinds, kinds["gadget"], kinds["chain"].__name__) == (False, int, "Chain")
+
+
 def test_two_plugins_claiming_one_kind_are_both_named(install):
     install("acme", GOOD % "chain")
     with pytest.raises(mw.InputError, match="'chain' is claimed") as raised:

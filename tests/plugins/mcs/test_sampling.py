@@ -10,6 +10,7 @@ from moorwise_mcs import ImportanceSampling, MonteCarlo, SubsetSimulation
 from moorwise_mcs.gaussian import Gaussian
 from moorwise_mcs.mixture import Mixture
 from moorwise_mcs.product import Product
+from moorwise_mcs.proposal import Proposal
 
 
 def plane(beta):
@@ -99,6 +100,38 @@ def test_the_mixtures_density_is_that_of_its_draws():
     weights = np.exp(mixture.log_weights(u))
     np.testing.assert_allclose(weights, standard / (0.7 * first + 0.3 * standard))
     assert weights.mean() == pytest.approx(1, abs=0.01)
+
+
+def test_a_flat_surface_is_sampled_more_closely_than_by_a_shifted_normal():
+    """A unit normal about the design point has n·CoV² = exp(β²) Q(2β) / Q(β)² - 1."""
+    beta, count = 4, 20_000
+    names = normals(60)
+    state = margin(f"{beta} - max({', '.join(names)})", **names)
+    result = mw.solve(state, solver=ImportanceSampling(samples=count))
+    cov = np.log(result.interval[1] / result.pf) / 1.96
+    assert result.pf == pytest.approx(1 - (1 - Q(beta)) ** 60, rel=4 * cov)
+    assert count * cov**2 < 0.5 * (np.exp(beta**2) * Q(2 * beta) / Q(beta) ** 2 - 1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_corner_is_not_sampled_as_if_it_were_flat(seed):
+    result = mw.solve(PROBLEMS["all of 8"].make(), seed=seed)
+    assert result.pf == pytest.approx(PROBLEMS["all of 8"].reference(), rel=0.08)
+    assert result.evaluations < 1_000_000
+
+
+@pytest.mark.parametrize(("failure", "is_narrow"), [((4.1, 0.3), True), ((0.0, 9.0), False)])
+def test_the_density_is_narrow_only_if_design_points_explain_every_failure(failure, is_narrow):
+    """Elsewhere its rare heavy weights would make a short sample too low, with a tight interval."""
+    problem = mw.Problem(margin("min(4 - x1, 8.9 - x2)", **normals(2)))
+    point = mw.DesignPoint(4.0, np.array([1.0, 0.0]))
+    run, rng = (
+        mw.Run(design_points=(point,), failures=np.array([failure])),
+        np.random.default_rng(0),
+    )
+    proposal = Proposal(run, 2, rng)
+    proposal.improve(problem, rng, np.inf)
+    assert (proposal.mixture().components[0].variances.tolist() == [4.0**-2]) == is_narrow
 
 
 def test_the_product_density_is_that_of_its_draws():

@@ -13,7 +13,7 @@ from moorwise._model.fields import link, number, quantity, text
 from moorwise._model.interfaces import ExtremeLoad, StrengthCapacity, YearByYear
 from moorwise._variables.notation import Measured
 from moorwise._variables.real import Real, is_fixed
-from moorwise._variables.sample import Sample
+from moorwise._variables.sample import Draws, Sample
 
 _PARTIAL_FACTOR_KEYS = ("mean_factor", "dynamic_factor", "mean_tension")
 _CHECK_KEYS = (
@@ -181,6 +181,10 @@ class Overload(_Linked):
         if hasattr(self.load, "warnings_at"):
             warnings |= self.load.warnings_at(strength)
         return warnings
+
+    def _prepare_years(self, x: Sample, years: int) -> None:
+        if isinstance(x, Draws):
+            x.cache_all_years(self.load.yearly_maximum, years)
 
     @property
     def _has_code_check(self) -> bool:
