@@ -91,6 +91,9 @@ class Auto(Sampler):
         largest_design = next((most for up_to, most in _SURROGATE_LIMITS if budget <= up_to), 0)
         if self.samples or not largest_design or "surrogate" not in run.registry.offered("solvers"):
             return None
+        # A Gaussian process cannot learn a step, so sample wherever the budget gives that a chance.
+        if problem.step_warnings and budget > _SURROGATE_LIMITS[0][0]:
+            return None
         members = problem.decomposition().members
         if sum(member.columns.shape[1] + member.ages + 2 for member in members) > largest_design:
             return None

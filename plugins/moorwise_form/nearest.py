@@ -43,7 +43,7 @@ class Nearest:
     curved: Mask
     log_correction: Array
     noisy: bool
-    competing: bool
+    of_model: tuple[str, ...]
     unchecked: bool = False
 
     @property
@@ -52,7 +52,7 @@ class Nearest:
         return {
             SECOND_POINT: self.second,
             CURVED: self.curved,
-            COMPETING: np.full(len(self.second), self.competing),
+            **{text: np.ones(len(self.second), bool) for text in self.of_model},
             NOISY: np.full(len(self.second), self.noisy),
             UNCHECKED: np.full(len(self.second), self.unchecked),
         }
@@ -72,7 +72,7 @@ def from_origin(surface: Surface, variant: Index | None = None) -> DesignPoints:
 
 def find(surface: Surface, variant: Index | None = None) -> Nearest:
     """Find a design point, probe around it, and move to any nearer one that the probes show."""
-    points = from_origin(surface, variant)
+    problem, points = surface.problem, from_origin(surface, variant)
     count, dimension = points.alpha.shape
     second, curved = np.zeros((2, count), bool)
     nearest = Nearest(
@@ -81,7 +81,7 @@ def find(surface: Surface, variant: Index | None = None) -> Nearest:
         curved,
         np.zeros(count),
         noisy=bool(surface.noise),
-        competing=surface.problem.has_competing_modes,
+        of_model=(COMPETING,) * problem.has_competing_modes + problem.step_warnings,
     )
     rows = np.flatnonzero(~np.isnan(points.beta))
     for _ in range(_PROBE_ROUNDS):

@@ -104,6 +104,8 @@ class ImportanceSampling(Sampler):
             f"{len(proposal.anchors)} centre(s), after {proposal.rounds} trial round(s)."
         )
         warnings = self.missed_target(tally.cov) + _warnings(problem, tally)
+        if run.design_points is None:  # Otherwise the solver that searched answers for the steps.
+            warnings += problem.step_warnings
         estimate = _estimate(tally, proposal.log_scale, method, warnings)
         needed = _EXPLAINED_SHARE_BESIDE_MODES if run.modes else _EXPLAINED_SHARE
         return attrs.evolve(estimate, design_points=_with_shares(points, estimate, needed))

@@ -93,7 +93,9 @@ class SubsetSimulation(Sampler):
             if left / levels > first and self.missed_target(tally.cov):
                 plan = attrs.evolve(plan, stream="subset, main", most=int(left / levels))
                 tally = sample(problem, run, functools.partial(_population, left / plan.most), plan)
-        return _estimate(tally, self.missed_target(tally.cov))
+        # A solver that has searched already, and asks for this check, answers for the steps.
+        steps = problem.step_warnings if run.design_points is None else ()
+        return _estimate(tally, self.missed_target(tally.cov) + steps)
 
 
 def _estimate(tally: Tally, warnings: tuple[str, ...]) -> Estimate:

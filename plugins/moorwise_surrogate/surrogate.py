@@ -89,4 +89,5 @@ class Surrogate:
         budget = self.max_evaluations - problem.evaluations
         # The bounds are four standard deviations apart, and sampling takes half of the error.
         learn(problem, metamodel, run, budget, self.batch_size, tolerance=2 * cov)
-        return estimate(problem, metamodel, run, cov / 2)
+        found = estimate(problem, metamodel, run, cov / 2)
+        return attrs.evolve(found, warnings=found.warnings + problem.step_warnings)

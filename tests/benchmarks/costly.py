@@ -2,7 +2,8 @@
 
     python tests/benchmarks/costly.py [--seeds N] [--development]
 
-Each run is printed as it ends. The problems and their references are in costly_problems.py.
+Each run is printed as it ends. The problems and their references are in blind_problems.py and
+costly_problems.py.
 """
 
 import argparse
@@ -15,6 +16,7 @@ from typing import NamedTuple
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
+from blind_problems import BLIND
 from costly_problems import BEYOND_REACH, DEVELOPMENT, HELD_OUT
 
 import moorwise as mw
@@ -23,6 +25,7 @@ from moorwise_surrogate import Surrogate
 PAGE = Path(__file__).parents[2] / "docs" / "costly-models.md"
 # The title, the problems, the budget, and the seeds for each one that --seeds asks for.
 ROWS = [
+    ("Blind", BLIND, 100, 4),
     ("Held out", HELD_OUT, 100, 2),
     ("Held out", HELD_OUT, 30, 1),
     ("Beyond its reach", BEYOND_REACH, 100, 1),

@@ -45,6 +45,7 @@ class Inventory:
         self.components: dict[str, Any] = {}
         self.variables: dict[object, Entry] = {}
         self.views: list[Variable] = []  # every object that stands for one of the variables
+        self.formulas: list[Formula] = []
         self.warnings: list[str] = []
         self.unclear: list[InputError] = []  # faults only over more than one year
         self.variants = 0
@@ -69,6 +70,13 @@ class Inventory:
         """Those that the variables carry from their case."""
         pairs = (pair for view in self.views for pair in correlations_of(view))
         return tuple({id(pair): pair for pair in pairs}.values())
+
+    @property
+    def has_steps(self) -> bool:
+        """Whether a formula compares an uncertain value, or a component declares steps."""
+        compared = (f.variables[name] for f in self.formulas for name in f.expression.compared)
+        declares = (callable(getattr(each, "steps", None)) for each in self.components.values())
+        return bool(Inventory(compared).variables) or any(declares)
 
     def name_of(self, component: object) -> str:
         return self._paths[id(component)]
@@ -98,6 +106,8 @@ class Inventory:
 
     def _visit_dependencies(self, value: Formula | Conditional, path: str) -> None:
         if self._first_sight(value):
+            if isinstance(value, Formula):
+                self.formulas.append(value)
             for name, needed in dependencies(value):
                 alias = name if isinstance(value, Formula) else ""
                 self._visit(needed, f"{path}.{name}", "", False, alias)

@@ -11,6 +11,7 @@ import numpy as np
 
 from moorwise import parallel
 from moorwise._base.arrays import Array
+from moorwise._base.doubt import Doubt
 from moorwise._base.errors import InputError
 from moorwise._model.interfaces import LimitState
 from moorwise._model.inventory import Inventory
@@ -29,6 +30,11 @@ _Task = TypeVar("_Task")
 _Outcome = TypeVar("_Outcome")
 
 _MOST_BRANCHES = 1000
+_UNSEARCHED_STEPS = Doubt(
+    "the model has steps, such as a comparison of an uncertain value, and this solver cannot see "
+    "a way to fail behind one, so Pf may be far too low; check with the auto solver, and no "
+    "max_evaluations"
+)
 
 
 class Problem(LimitStateFunction):
@@ -160,9 +166,20 @@ class Problem(LimitStateFunction):
         return any(getattr(each, "has_competing_modes", False) for each in self._components)
 
     @property
+    def step_warnings(self) -> tuple[str, ...]:
+        """The doubt that a solver must give if it follows the slope of g and looks behind no step.
+
+        It is empty unless a formula compares an uncertain value, or a component declares `steps`.
+        """
+        return (_UNSEARCHED_STEPS,) if self._own_inventory.has_steps else ()
+
+    @property
     def _components(self) -> Iterable[object]:
-        inventory = self._inventory if self.columns is None else self._function.inventory
-        return inventory.components.values()
+        return self._own_inventory.components.values()
+
+    @property
+    def _own_inventory(self) -> Inventory:
+        return self._inventory if self.columns is None else self._function.inventory
 
     @property
     def is_union(self) -> bool:

@@ -66,6 +66,7 @@ _OPERATORS: dict[type[ast.AST], _Function] = {
 }  # fmt: skip
 # Multiplying is several times quicker than the general power.
 _SMALL_POWERS: dict[object, _Function] = {2: np.square, 3: _cube, 4: _fourth_power}
+_COMPARISONS = {function for op, function in _OPERATORS.items() if issubclass(op, ast.cmpop)}
 _TRUE_WHERE_LEFT_IS_LESS = {
     _OPERATORS[op]: op in (ast.Lt, ast.LtE) for op in (ast.Lt, ast.LtE, ast.Gt, ast.GtE)
 }
@@ -103,6 +104,15 @@ class Expression:
     def has_switches(self) -> bool:
         """Whether `switches` gives any."""
         return any(_switches(call, [0.0] * len(operands)) for _, call, operands, _ in self._calls)
+
+    @property
+    def compared(self) -> set[str]:
+        """The names on which some comparison depends."""
+        needed: set[int] = set()
+        for at, function, operands, _ in reversed(self._calls):
+            if at in needed or function in _COMPARISONS:
+                needed.update(operands)
+        return {name for at, name in self._inputs if at in needed}
 
     def alternatives(self) -> Iterator["Expression"]:
         """Yield, for each term of each long min or max, the formula with that term in its place."""
