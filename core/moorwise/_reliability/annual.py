@@ -48,7 +48,7 @@ PRECISE_COV = 0.1 / Z95  # a 95% interval of ±10%
 
 # The tuning values are empirical.
 _YEAR_OVER_WHOLE = 1.4  # a year's target coefficient of variation, over the solver's
-_CANDIDATE_OVER_YEAR = 1.5  # and that of a year that is only compared, to find the worst
+_CANDIDATE_OVER_YEAR = 1.5  # loosens a year's target while only the worst year is sought
 _FIRST_TIGHTENING = 2.0  # of the solver's target, for the whole period
 _TIGHTENING = 3.0  # and for some of its years
 _MOST_REPEATS = 4  # samples of the same years

@@ -34,7 +34,7 @@ class InYears(LimitState):
 class Branch:
     """A limit state function: that of `state` over `years`, or against one `year`'s loads alone.
 
-    `inventory` is that of `state`. `skipped` counts the first years, which have no branch.
+    `inventory` is that of `state`. `skipped` counts the years before an `InYears` window.
     """
 
     state: LimitState

@@ -76,8 +76,8 @@ class ScoreFunction:
         weights = np.repeat(self._weights[some], years)
         order = np.argsort(values)
         cumulative = np.cumsum(weights[order]) / weights.sum()
-        # On the side towards failure, only the one year that fails is out in the tail.
         for tail in (_TAIL, _TAIL_AT_BOUND):
+            # On the side towards failure, only the one year that fails is out in the tail.
             lower, upper = (tail, tail / years) if weights @ values > 0 else (tail / years, tail)
             low, high = np.interp([lower, 1 - upper], cumulative, values[order])
             yield float(low), float(high)
