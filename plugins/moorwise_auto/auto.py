@@ -89,7 +89,10 @@ class Auto(Sampler):
         """Hand a small budget over before any of it is spent. None means go on by sampling."""
         budget = self.max_evaluations or math.inf
         largest_design = next((most for up_to, most in _SURROGATE_LIMITS if budget <= up_to), 0)
-        if self.samples or not largest_design or "surrogate" not in run.registry.offered("solvers"):
+        if self.samples or not largest_design:
+            return None
+        # A third party may have its own solver of this name.
+        if not run.registry.providers("solvers").get("surrogate", "").endswith(" (moorwise)"):
             return None
         # A Gaussian process cannot learn a step, so sample wherever the budget gives that a chance.
         if problem.step_warnings and budget > _SURROGATE_LIMITS[0][0]:

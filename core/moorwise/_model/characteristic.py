@@ -6,6 +6,7 @@ from scipy import special
 from moorwise._base.arrays import Array
 from moorwise._model.interfaces import ExtremeLoad, StrengthCapacity
 from moorwise._model.inventory import Inventory
+from moorwise._model.optional_methods import optional_method
 from moorwise._variables.sample import Draws, Sample
 
 
@@ -16,8 +17,8 @@ def characteristic_load(load: ExtremeLoad, x: Sample, return_period: float) -> A
     variable, which is put at its ``1 - 1 / return_period`` fractile, with all others at their
     medians.
     """
-    if hasattr(load, "characteristic_load"):
-        return np.asarray(load.characteristic_load(x, return_period))
+    if own := optional_method(load, "characteristic_load"):
+        return np.asarray(own(x, return_period))
     variables = Inventory([load]).variables
     # A load with nothing marked yearly is taken as one year's maximum.
     storm = [source for source, entry in variables.items() if entry.yearly] or list(variables)
@@ -39,7 +40,7 @@ def characteristic_strength(capacity: StrengthCapacity, x: Sample, age: float) -
     A capacity may define it by its own method of this name. Otherwise its strength must be certain:
     the mean of an uncertain one would pass a check that the specified minimum fails.
     """
-    if hasattr(capacity, "characteristic_strength"):
-        strength: Array | None = capacity.characteristic_strength(x, age)
+    if own := optional_method(capacity, "characteristic_strength"):
+        strength: Array | None = own(x, age)
         return strength
     return None if Inventory([capacity]).variables else capacity.strength(x, age)

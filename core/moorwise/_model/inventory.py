@@ -8,6 +8,7 @@ import numpy as np
 
 from moorwise._base.errors import InputError
 from moorwise._model.fields import Spec, declared
+from moorwise._model.optional_methods import optional_method
 from moorwise._variables.distribution import Distribution
 from moorwise._variables.identity import correlations_of, source_of
 from moorwise._variables.nataf import Correlation
@@ -75,7 +76,7 @@ class Inventory:
     def has_steps(self) -> bool:
         """Whether a formula compares an uncertain value, or a component declares steps."""
         compared = (f.variables[name] for f in self.formulas for name in f.expression.compared)
-        declares = (callable(getattr(each, "steps", None)) for each in self.components.values())
+        declares = (optional_method(each, "steps") for each in self.components.values())
         return bool(Inventory(compared).variables) or any(declares)
 
     def name_of(self, component: object) -> str:

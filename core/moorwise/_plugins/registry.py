@@ -16,6 +16,7 @@ import pluggy
 
 from moorwise._base.errors import InputError, unknown
 from moorwise._plugins.hooks import API, Hooks
+from moorwise._plugins.reserved import is_reserved
 
 if TYPE_CHECKING:
     from moorwise._model.records import Record
@@ -25,7 +26,7 @@ _current: ContextVar["Registry | None"] = ContextVar("registry", default=None)
 
 
 class PluginWarning(UserWarning):
-    """A plugin was skipped."""
+    """A plugin was skipped, or hides one of Moorwise's own offers."""
 
 
 class Registry:
@@ -55,6 +56,7 @@ class Registry:
         self._manager = pluggy.PluginManager("moorwise")
         self._manager.add_hookspecs(Hooks)
         self._offers: dict[str, dict[str, tuple[Any, str]]] = {}
+        self._hidden: set[tuple[str, str]] = set()
         self._packages: dict[str, metadata.Distribution] = {}
         # The core's own offers come first, so that its figures lead a report.
         for entry in sorted(metadata.entry_points(group="moorwise"), key=lambda e: not _is_core(e)):
@@ -108,6 +110,10 @@ class Registry:
             noun = "kind" if what == "components" else what.removesuffix("s").replace("_", " ")
             raise InputError(unknown(noun, name, sorted(offers)))
         offer, provider = offers[name]
+        if (what, name) in self._hidden:
+            self._hidden.remove((what, name))  # Say it once.
+            message = f"{name!r} comes from {provider}, and hides Moorwise's own of that name"
+            warnings.warn(f"{message}; rename it to use both", PluginWarning, stacklevel=2)
         try:
             return _imported(what, offer)
         except (Exception, SystemExit) as error:
@@ -192,6 +198,8 @@ class Registry:
                 self._packages[package] = entry.dist
 
     def _add(self, plugin: object, name: str) -> None:
+        if holder := self._manager.get_name(plugin):
+            raise InputError(f"its module is in use already, as {holder}; rename or uninstall one")
         needs = getattr(plugin, "MOORWISE_API", API)
         if needs > API:
             raise InputError(f"it needs plugin API {needs} and this Moorwise has {API}; upgrade")
@@ -221,9 +229,11 @@ class Registry:
     def _collect(self, what: str) -> dict[str, tuple[Any, str]]:
         if what not in self._offers:
             found: dict[str, tuple[Any, str]] = {}
-            for provider, offers in self._ask(what):
+            for provider, offers in sorted(self._ask(what), key=lambda each: not _is_own(each[0])):
                 for name, offer in offers.items():
-                    if name in found:
+                    if name in found and _yields(found[name][1], provider, what, name):
+                        self._hidden.add((what, name))
+                    elif name in found:
                         raise InputError(
                             f"{name!r} is claimed by both {found[name][1]} and {provider}; "
                             "uninstall or rename one"
@@ -295,6 +305,15 @@ def _rebuild(plugins: tuple[object, ...], components: Mapping[str, type]) -> Reg
 
 def _is_core(entry: metadata.EntryPoint) -> bool:
     return entry.module.startswith("moorwise.")
+
+
+def _is_own(provider: str) -> bool:
+    return provider.endswith(" (moorwise)")
+
+
+def _yields(holder: str, claimant: str, what: str, name: str) -> bool:
+    """Tell whether Moorwise gives up a name to a third party, who may have had it first."""
+    return _is_own(holder) and not _is_own(claimant) and not is_reserved(what, name)
 
 
 @functools.cache

@@ -12,6 +12,7 @@ from moorwise._model.fields import link
 from moorwise._model.interfaces import LimitState, YearByYear
 from moorwise._model.inventory import Inventory
 from moorwise._model.limit_states.system import System
+from moorwise._model.optional_methods import optional_method
 from moorwise._variables.sample import Sample
 
 
@@ -52,7 +53,7 @@ class Branch:
     def declared_steps(self, x: Sample) -> list[Array]:
         """Evaluate the switching functions that components declare, in each year that g reads."""
         components = self.inventory.components.values()
-        methods = [c.steps for c in components if callable(getattr(c, "steps", None))]
+        methods = [method for each in components if (method := optional_method(each, "steps"))]
         years = [self.year] if self.year else range(1, math.ceil(self.years) + 1)
         return [
             row for method in methods for year in years for row in method(x.year(year), float(year))

@@ -8,6 +8,7 @@ from moorwise._base.arrays import Array
 from moorwise._model.interfaces import LimitState
 from moorwise._model.inventory import Inventory
 from moorwise._model.limit_states.system import System
+from moorwise._model.optional_methods import optional_method
 from moorwise._reliability import diagnostics
 from moorwise._reliability.problem import InternalProblem
 from moorwise._reliability.solver import Estimate
@@ -43,7 +44,7 @@ def failure_details(
     problem: InternalProblem, estimate: Estimate, most_evaluations: float
 ) -> dict[str, Any]:
     """Ask a limit state that has ``failure_details(x, weights, years)`` about its failures."""
-    describe = getattr(problem.limit_state, "failure_details", None)
+    describe = optional_method(problem.limit_state, "failure_details")
     if describe is None or not (points := _failure_points(estimate, most_evaluations)):
         return {}
     u, weights = points

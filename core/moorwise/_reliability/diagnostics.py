@@ -14,6 +14,7 @@ from moorwise._model.interfaces import ExtremeLoad, LimitState, StrengthCapacity
 from moorwise._model.inventory import Inventory
 from moorwise._model.limit_states.system import System
 from moorwise._model.mistakes import Mistake, checked, explaining
+from moorwise._model.optional_methods import optional_method, unused_methods
 from moorwise._model.usual_range import unusual_values
 from moorwise._reliability.sharing import separate_storms, shared_variables
 from moorwise._variables.notation import Measured
@@ -54,9 +55,11 @@ def gather(
                 component = _over(component, years)
             if hasattr(component, "details") and not isinstance(limit_state, System):
                 _add_details(found, checked(component.details(x), component, "details"))
-            for method in ("warnings", "annual_warnings") if by_year else ("warnings",):
-                if not hasattr(component, method):
-                    continue
+            found.warnings |= dict.fromkeys(unused_methods(component), np.asarray(True))
+            asked = ["warnings"] if hasattr(component, "warnings") else []
+            if by_year and optional_method(component, "annual_warnings"):
+                asked.append("annual_warnings")
+            for method in asked:
                 conditions = checked(getattr(component, method)(x), component, method)
                 for warning, applies in conditions.items():
                     known = found.warnings.get(whose + warning, False)

@@ -3,8 +3,10 @@
 import copy
 import functools
 import inspect
+import sys
 from abc import ABCMeta, abstractmethod
 from collections.abc import Mapping
+from types import FrameType
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -51,13 +53,14 @@ class Immutable(InputError, AttributeError):
 
 
 class _Sealing(ABCMeta):
-    """Makes each instance immutable once its constructor returns, and records the arguments."""
+    """Records the constructor's arguments, and makes the core's own distributions immutable."""
 
     if not TYPE_CHECKING:  # Type checkers would take these for the constructor's signature.
 
         def __call__(cls, *args, **kwargs):
             made = super().__call__(*args, **kwargs)
-            vars(made)[SEALED] = True
+            if cls.__module__.startswith("moorwise."):
+                vars(made)[SEALED] = True
             # Other arguments, such as an open file, might stop the distribution being pickled.
             if all(map(_is_plain, (*args, *kwargs.values()))):
                 vars(made)[ARGUMENTS] = args, kwargs
@@ -84,8 +87,8 @@ class Distribution(Uncertain, metaclass=_Sealing):
     numpy. Any other array, such as a table of quantiles, goes in an attribute whose name begins
     with an underscore.
 
-    A distribution is immutable once its constructor has returned, apart from such private
-    attributes and cached properties.
+    The built-in distributions are immutable. One of your own becomes so once a `Case` holds it,
+    except to its own methods.
     """
 
     @abstractmethod
@@ -213,23 +216,39 @@ class Distribution(Uncertain, metaclass=_Sealing):
             object.__setattr__(twin, name, value)
         return twin
 
-    def _check_mutable(self, name: str) -> None:
-        if SEALED in vars(self) and not name.startswith("_"):
+    def _before_change(self, name: str) -> None:
+        """Refuse to change a sealed distribution; otherwise forget what the change outdates."""
+        if name.startswith("_") or _runs_a_method_of(sys._getframe(2), self):
+            return
+        if SEALED in vars(self):
             raise Immutable(
                 f"a distribution cannot be changed, since components may share it; make a new "
                 f"{type(self).__name__}",
                 key=name,
             )
+        vars(self).pop(ARGUMENTS, None)
+        for key in list(vars(self)):
+            if isinstance(getattr(type(self), key, None), functools.cached_property):
+                del vars(self)[key]
 
     if not TYPE_CHECKING:  # Type checkers would then allow any attribute.
 
         def __setattr__(self, name, value):
-            self._check_mutable(name)
+            self._before_change(name)
             super().__setattr__(name, value)
 
         def __delattr__(self, name):
-            self._check_mutable(name)
+            self._before_change(name)
             super().__delattr__(name)
+
+
+def _runs_a_method_of(frame: FrameType, distribution: Distribution) -> bool:
+    code = frame.f_code
+    return (
+        code.co_argcount > 0
+        and hasattr(type(distribution), code.co_name)
+        and frame.f_locals.get(code.co_varnames[0]) is distribution
+    )
 
 
 def arguments_of(distribution: Distribution) -> Mapping[str, Any]:

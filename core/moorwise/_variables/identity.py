@@ -55,6 +55,7 @@ def alias(value: Real) -> Real:
             twin: Variable = attrs.evolve(value, parameters=parameters)
         case Distribution():
             twin = copy.copy(value)
+            vars(value)[SEALED] = True  # A later change would not reach the twin.
         case _:
             return value
     known = vars(value)
@@ -73,6 +74,11 @@ def mark_default(value: Real, component: object) -> None:
     """Record that `value` is the default which `component` drew for itself."""
     if isinstance(value, Distribution | Conditional | Formula | Yearly):
         vars(value)[OWNER] = component
+
+
+def mark_stated(variable: Variable) -> None:
+    """Make a default count as stated by the user, so that `attrs.evolve` keeps it."""
+    vars(variable).pop(OWNER, None)
 
 
 def owner_of(value: object) -> object | None:

@@ -11,7 +11,7 @@ from moorwise._base.arrays import Array
 from moorwise._base.errors import InputError
 from moorwise._variables.derived import as_distribution
 from moorwise._variables.distribution import Distribution, normal_quadrature
-from moorwise._variables.identity import add_correlation, source_of
+from moorwise._variables.identity import add_correlation, mark_stated, source_of
 from moorwise._variables.real import Conditional, Variable, Yearly
 
 
@@ -55,6 +55,9 @@ class Correlation:
         if source_of(self.first) is source_of(self.second):
             raise InputError("a variable cannot be correlated with itself")
         normal_correlation(self.first, self.second, self.rho)
+        # A component's copy must keep a correlated default, or the correlation would be lost.
+        mark_stated(self.first)
+        mark_stated(self.second)
 
 
 def attach(pairs: Sequence[Correlation], views: Iterable[Variable]) -> None:

@@ -14,6 +14,7 @@ from moorwise import units
 from moorwise._model.copying import copies
 from moorwise._model.fields import declared, inputs
 from moorwise._model.inventory import Inventory
+from moorwise._model.optional_methods import unused_methods
 from moorwise._reliability import diagnostics
 from moorwise._variables.identity import owner_of
 from moorwise._variables.notation import ANY_UNIT, Measured
@@ -60,10 +61,17 @@ def units_declared(specimen: Any) -> None:
 
 
 def optional_methods_spelt(specimen: Any) -> None:
-    """Spell each optional method exactly: it is found by name, or never called."""
+    """Spell each optional method exactly: it is found by name, or never called.
+
+    A method that the class calls itself is a helper, and may have any name.
+    """
+    for doubt in unused_methods(specimen):
+        raise Fault(doubt)
     lacking = [name for name in _OPTIONAL_METHODS if not hasattr(specimen, name)]
-    for name, _ in inspect.getmembers(type(specimen), inspect.isfunction):
-        if not name.startswith("_") and name not in _OPTIONAL_METHODS:
+    methods = dict(inspect.getmembers(type(specimen), inspect.isfunction))
+    called = {name for method in methods.values() for name in method.__code__.co_names}
+    for name in methods:
+        if not name.startswith("_") and name not in (*_OPTIONAL_METHODS, *called):
             for meant in difflib.get_close_matches(name, lacking, 1, _NEARLY_THE_SAME):
                 raise Fault(f"has a method {name}; did you mean {meant}?")
 

@@ -22,6 +22,7 @@ from moorwise._model.interfaces import (
 )
 from moorwise._model.inventory import Inventory
 from moorwise._model.mistakes import Mistake, check_answers, checked
+from moorwise._model.optional_methods import optional_method
 from moorwise._reliability.component_checks import spread_points
 from moorwise._reliability.space import Space
 from moorwise._variables.sample import Sample
@@ -90,8 +91,8 @@ def _questions(component: Any, x: Sample) -> Iterator[tuple[str, Any]]:
             yield from _ask(component, interface, x)
     if isinstance(component, Evidence):
         yield from _ask_evidence(component, x)
-    if hasattr(component, "steps"):
-        for k, step in enumerate(checked(component.steps(x.year(1), 1.0), component, "steps")):
+    if steps := optional_method(component, "steps"):
+        for k, step in enumerate(checked(steps(x.year(1), 1.0), component, "steps")):
             yield f"steps(x, 1)[{k}]", step
 
 

@@ -170,17 +170,22 @@ def test_a_limit_state_taken_out_of_a_case_keeps_its_correlations():
         assert mw.solve(state, solver="form").beta == pytest.approx(10 / (6.25 - 6 * rho) ** 0.5)
 
 
-@pytest.mark.parametrize("order", [list, reversed, sorted])
-def test_a_long_chain_of_names_is_refused_in_any_order(order):
-    def chain(length):
-        links = order([f'v{k} = "v{k - 1} + 0"' for k in range(1, length)])
-        first = 'v0 = { distribution = "normal", mean = 3, std = 1 }'
-        return formula_case("\n".join([first, *links]), f"v{length - 1}")
+def chain_of_names(length, order=list, first='{ distribution = "normal", mean = 3, std = 1 }'):
+    links = order([f'v{k} = "v{k - 1} + 0"' for k in range(1, length)])
+    noise = 'z = { distribution = "normal", mean = 0, std = 1e-9 }'
+    return formula_case("\n".join([noise, f"v0 = {first}", *links]), f"v{length - 1} + z")
 
-    assert beta(chain(31)) == pytest.approx(3)
-    for length in (32, 400):
-        with pytest.raises(mw.InputError, match="chain of more than 32 names"):
-            mw.Case(chain(length))
+
+@pytest.mark.parametrize(("order", "longest", "limit"), [(list, 149, 150), (reversed, 33, 32)])
+def test_a_chain_of_names_is_refused_only_past_its_limit(order, longest, limit):
+    assert beta(chain_of_names(longest, order)) == pytest.approx(3)
+    for length in (longest + 1, 400):
+        with pytest.raises(mw.InputError, match=f"chain of more than {limit} "):
+            mw.Case(chain_of_names(length, order))
+
+
+def test_a_chain_of_fixed_values_has_no_limit():
+    assert beta(chain_of_names(400, first="3e-9")) == pytest.approx(3, rel=1e-4)
 
 
 def test_a_list_of_numbers_takes_units_and_names_the_one_at_fault():

@@ -65,3 +65,10 @@ def test_what_is_given_by_hand_stays_shared():
     second = Part(first.bias)
     for pair in ((first, second), (first, attrs.evolve(second)), (Part(BIAS), Part(BIAS))):
         assert pf_of_series(*pair) == pytest.approx(ONE, rel=1e-2)
+
+
+def test_a_copy_keeps_a_default_that_has_been_correlated():
+    part, load = Part(), mw.Normal(mean=7000, std=1000)
+    pair = mw.Correlation(part.bias, load, 0.5)
+    state = mw.Overload(AnnualMaximum(tension=load), attrs.evolve(part))
+    assert mw.solve(state, correlations=[pair], solver="form").beta == pytest.approx(3)

@@ -5,6 +5,7 @@ import attrs
 import pytest
 
 import moorwise as mw
+import moorwise_mooring.plugin
 from cases import CHAIN
 
 GOOD = """
@@ -84,6 +85,40 @@ def test_two_plugins_claiming_one_kind_are_both_named(install):
         mw.Registry().offered("components")
     assert "acme" in str(raised.value)
     assert "moorwise_chain" in str(raised.value)
+
+
+@pytest.mark.parametrize("kind", ["inspection", "crack", "mooring"])
+def test_a_plugin_keeps_a_kind_that_was_built_in_after_the_first_release(install, kind):
+    install("acme", GOOD % kind)
+    registry = mw.Registry()
+    assert mw.Case(CHAIN, registry=registry).limit_states.keys() == {"chain_break"}
+    with pytest.warns(mw.PluginWarning, match=f"'{kind}' comes from acme .* hides"):
+        assert registry.find("components", kind) is int
+
+
+def test_a_script_keeps_such_a_kind_too():
+    assert mw.Registry(components={"crack": int}).offered("components")["crack"] is int
+
+
+def test_two_third_parties_may_not_share_such_a_kind(install):
+    install("acme", GOOD % "crack")
+    with pytest.raises(mw.InputError, match=r"claimed by both acme .* and this program"):
+        mw.Registry(components={"crack": float}).offered("components")
+
+
+def test_auto_does_not_take_a_third_partys_surrogate_for_its_own():
+    class Solvers:
+        @mw.hookimpl
+        def register_solvers(self):
+            return {"surrogate": int}
+
+    case = mw.Case(f"{CHAIN}\n[solver]\nmax_evaluations = 300", registry=mw.Registry(Solvers()))
+    assert "Gaussian process" not in mw.run(case)["chain_break"].method
+
+
+def test_a_module_that_two_packages_install_is_named():
+    with pytest.raises(mw.InputError, match=r"in use already, as moorwise_mooring\.plugin"):
+        mw.Registry(moorwise_mooring.plugin)
 
 
 @attrs.frozen
