@@ -30,28 +30,31 @@ _SPELLINGS = {
     "pct": "percent", "mt": "tonne", "tonnef": "tf", "psf": "(lbf/ft**2)", "ksf": "(kip/ft**2)",
     "mil": "thou", "mils": "thou", "cycle": "count", "cycles": "count", "rpm": "(count/min)",
 }  # fmt: skip
-_TON = re.compile(r"(?i)[mk]?tonf?s?")
+_TON = re.compile(r"(?i)(?:[mk]|milli|kilo|mega|giga)?tonf?s?")
 _AMBIGUOUS = {
     "Mt": "write te for tonnes",
     "mN": "write MN for meganewtons, or millinewton",
     "mn": "write MN for meganewtons, or millinewton",
     "mPa": "write MPa for megapascals, or millipascal",
 }
-# Pint puts any SI prefix on any unit, so that a slip becomes a milliton or a kiloyear. Only the
-# prefixes that engineers use are accepted, by Pint's name for the unit.
+# Pint puts any SI prefix on any unit, but the m of mtonne means metric, the M of Mlb a thousand,
+# and Ms or dN is a slip for ms or daN. A k always means a thousand, and a prefix that is spelt out
+# is no slip. Others are read only on these units, by Pint's names for them.
 _PREFIXES = {
-    "meter": "nano micro milli centi deci kilo",
-    "gram": "milli kilo mega",
+    "meter": "nano micro milli centi deci deca hecto",
+    "inch": "micro",
+    "gram": "micro milli mega giga",
     "second": "nano micro milli",
-    "newton": "milli centi deca kilo mega giga",
-    "pascal": "milli hecto kilo mega giga",
-    "bar": "milli kilo",
-    "hertz": "milli kilo mega",
+    "year": "mega giga",
+    "newton": "micro milli centi deca hecto mega giga",
+    "pascal": "micro milli deca hecto mega giga tera",
+    "bar": "micro milli centi deci hecto",
+    "hertz": "milli mega",
     "radian": "micro milli",
     "liter": "milli",
-    "tex": "deci kilo",
-    **dict.fromkeys(["pound", "force_pound", "pound_force_per_square_inch"], "kilo"),
-    **dict.fromkeys(["joule", "watt", "watt_hour", "volt", "ampere"], "milli kilo mega giga"),
+    "tex": "deci",
+    **dict.fromkeys(["force_kilogram", "force_pound", "pound_force_per_square_inch"], "mega"),
+    **dict.fromkeys(["joule", "watt", "watt_hour", "volt", "ampere"], "milli mega giga"),
 }
 # The commonest conversions need no Pint, which takes longer to load than most cases do to solve.
 _POWERS_OF_TEN = (
@@ -224,9 +227,10 @@ def _conversion(source: str, target: str) -> tuple[float, float] | None:
 def _parse(unit: str) -> Any:
     for word in re.findall(r"[^\W\d]+", unit):
         for prefix, name, _ in pint_registry().parse_unit_name(word)[:1]:
-            if prefix and prefix not in _PREFIXES.get(name, "").split():
+            is_meant = prefix == "kilo" or prefix in _PREFIXES.get(name, "").split()
+            if not (is_meant or word.startswith(prefix)):
                 raise InputError(
-                    f"unknown unit {word!r}: the prefix {prefix} is not used on {name}"
+                    f"unknown unit {word!r}: if {prefix}{name} is meant, write it in full"
                 )
     try:
         return pint_registry().parse_units(unit)

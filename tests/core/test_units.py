@@ -55,16 +55,15 @@ def test_an_angular_rate_is_no_rate_of_cycles():
 @pytest.mark.parametrize(
     ("given", "wanted"),
     [
-        *(
-            (unit, "kN")
-            for unit in ("mton", "Mton", "kton", "TON", "kt", "Mt", "mlbf", "PN", "kkip")
-        ),
-        *((unit, "h") for unit in ("kyear", "ka", "mh", "Ms", "kday")),
-        *((unit, "mm") for unit in ("min", "Min", "kft", "dam")),
+        *((unit, "kN") for unit in ("mton", "Mton", "kton", "kiloton", "TON", "kt", "Mt")),
+        *((unit, "kN") for unit in ("mtonne", "Mtonne", "mtf", "mlbf", "Mlb", "PN", "TN", "dN")),
+        *((unit, "MPa") for unit in ("Mbar", "mpsi")),
+        *((unit, "h") for unit in ("mh", "Ms")),
+        *((unit, "mm") for unit in ("min", "Min")),
         ("kcycles/year", "1/year"),
     ],
 )
-def test_a_prefix_that_nobody_uses_is_refused(given, wanted):
+def test_a_prefix_that_may_mean_something_else_is_refused(given, wanted):
     with pytest.raises(InputError):
         convert(1, given, wanted)
 
@@ -79,6 +78,18 @@ def test_a_prefix_that_nobody_uses_is_refused(given, wanted):
         ("ms", "s", 1e-3),
         ("MIN", "s", 60),
         ("cN/dtex", "N/tex", 0.1),
+        *((unit, "kN", 9806.65) for unit in ("ktonne", "kilotonnes", "ktf", "Mkgf")),
+        ("megatonne", "tonne", 1e6),
+        ("Mlbf", "kip", 1000),
+        ("Mpsi", "ksi", 1000),
+        ("hN", "kN", 0.1),
+        ("dbar", "kPa", 10),
+        ("ks", "s", 1000),
+        ("kh", "h", 1000),
+        *((unit, "year", 1000) for unit in ("kyear", "kyr", "ka")),
+        ("Myr", "year", 1e6),
+        ("kft", "ft", 1000),
+        ("µin", "inch", 1e-6),
     ],
 )
 def test_the_prefixes_that_engineers_use(given, wanted, factor):
