@@ -1,7 +1,7 @@
 """The rows below the header: which are data, which may be left out, and which are refused."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -35,6 +35,8 @@ class Body:
     point_is_decimal: bool = False
     """Whether ``1.250`` is 1.25 when nothing says otherwise, as between commas."""
     notes: Sequence[str] = ()
+    doubts: Mapping[int, str] = attrs.Factory(dict)
+    """What is doubtful in the column at a place, which matters only if that column is used."""
 
 
 @attrs.define

@@ -51,6 +51,8 @@ class Column:
         The heading as it is written.
     meaning : Meaning, optional
         What `read_as` made of it.
+    doubt : str, optional
+        What the file leaves doubtful about its cells.
     """
 
     name: str
@@ -62,6 +64,7 @@ class Column:
     _decimal: DecimalMark = attrs.field(repr=False)
     _heading: Heading = attrs.field(repr=False, default=heading(""))
     _meaning: Meaning | None = attrs.field(repr=False, default=None)
+    _doubt: str = attrs.field(repr=False, default="")
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -87,8 +90,9 @@ class Column:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What `read_as` assumed or doubts; pass these on to the user."""
-        return self._meaning.warnings if self._meaning else ()
+        """What `read_as` assumed, and any doubts; pass these on to the user."""
+        of_cells = (f"the column {self.heading!r} " + self._doubt,) if self._doubt else ()
+        return (*(self._meaning.warnings if self._meaning else ()), *of_cells)
 
     def read_as(self, quantity: str, *, option: str = "", accounted: str = "") -> "Column":
         """Account for every word of the heading, given what the column is to hold.

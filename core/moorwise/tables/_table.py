@@ -214,6 +214,7 @@ def assemble(body: Body, file: str, decimal: str | None) -> Table:
             functools.partial(body.chunks, place),
             mark,
             title if isinstance(title, Heading) else heading(*title),
+            doubt=body.doubts.get(place, ""),
         )
         for place, title in enumerate(body.headings)
     )

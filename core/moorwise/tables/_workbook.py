@@ -11,11 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from moorwise._base.doubt import Doubt
 from moorwise._base.errors import InputError, unknown
 from moorwise.tables._body import Body, Sieve
 from moorwise.tables._cells import UNCALCULATED, Cell, Percent, folded, is_number
 from moorwise.tables._layout import Layout, Row, find_layout
 from moorwise.tables._merged import Span, fill_merged_cells, join_merged_headings
+from moorwise.tables._screening import name_samples
 
 MOST_UNPACKED_BYTES = 250_000_000
 MOST_CELLS = 5_000_000
@@ -23,12 +25,17 @@ MOST_CELLS = 5_000_000
 _TOP_ROWS = 200
 _MERGE = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
 _RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+# The end of a formula, then a saved result other than 0.
+_RESULT = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\s[^<>]*/>)\s*<(?:\w+:)?v>(?![0.]*<)")
 _LITERAL = re.compile(r'"[^"]*"|\\.')
+
+Zeros = dict[int, set[int]]
+"""For the place of a column, the rows whose formulas have a saved 0 that may be no result."""
 
 
 def read_workbook(data: bytes, sheet: str | int | None) -> Body:
     """Lay out the table on one sheet: the one named, or the only one that holds numbers."""
-    rows, merged = read_rows(data, sheet)
+    rows, merged, zeros = read_rows(data, sheet)
     width = max((len(row.cells) for row in rows), default=0)
     _refuse_too_many(width * len(rows))
     cells = {row.number: [*row.cells, *[""] * (width - len(row.cells))] for row in rows}
@@ -40,17 +47,26 @@ def read_workbook(data: bytes, sheet: str | int | None) -> Body:
     used = (Row(row.number, row.cells[: len(layout.headings)]) for row in rows)
     sieve = Sieve(layout)
     body = list(sieve.data(row for row in used if row.number >= layout.first_row))
+    numbers = np.array([row.number for row in body], np.int64)
     return Body(
         headings=layout.headings,
-        rows=np.array([row.number for row in body], np.int64),
+        rows=numbers,
         chunks=lambda place: [[row.cells[place] for row in body]],
         decimal=layout.decimal,
         notes=sieve.notes(),
+        doubts={
+            place: Doubt(
+                f"has a formula saved as 0 in {name_samples(found, numbers)}, and the workbook "
+                "asks to be recalculated; if 0 is wrong, recalculate it and save it again"
+            )
+            for place, listed in zeros.items()
+            if (found := np.flatnonzero(np.isin(numbers, list(listed)))).size
+        },
     )
 
 
-def read_rows(data: bytes, sheet: str | int | None) -> tuple[list[Row], list[Span]]:
-    """Read the rows of that sheet as they stand, and its merged ranges."""
+def read_rows(data: bytes, sheet: str | int | None) -> tuple[list[Row], list[Span], Zeros]:
+    """Read the rows of that sheet as they stand, its merged ranges, and its doubtful zeros."""
     try:
         with warnings.catch_warnings(action="ignore"):  # openpyxl's are about styles and charts.
             _refuse_oversize(data)
@@ -89,24 +105,30 @@ def _refuse_too_many(cells: int) -> None:
         raise InputError(f"the sheet spans over {MOST_CELLS:,} cells: save it as CSV")
 
 
-def _read_sheet(data: bytes, sheet: str | int | None) -> tuple[list[Row], list[Span]]:
-    """Read the rows, with each formula replaced by its saved result, and the merged ranges."""
+def _read_sheet(data: bytes, sheet: str | int | None) -> tuple[list[Row], list[Span], Zeros]:
+    """Read the rows, with each formula replaced by its saved result."""
     from openpyxl.utils import range_boundaries
 
     written = _choose(_sheets(data, results=False), sheet)
     archive = zipfile.ZipFile(io.BytesIO(data))
     scanned = dict(_scan(written))
     cells = {number: [_cell(cell) for cell in row] for number, row in scanned.items()}
+    zeros: Zeros = {}
     if any(cell.data_type == "f" for row in scanned.values() for cell in row):
         # A program that cannot calculate saves 0 for each formula, and asks the next one to do it.
         books = (name for name in archive.namelist() if name.endswith("workbook.xml"))
         pending = any(_RECALCULATE.search(archive.read(name)) for name in books)
+        # Other results show that it was calculated, unless such a program was handed just those.
+        sheets = (name for name in archive.namelist() if re.search(r"worksheets/.*\.xml$", name))
+        never = pending and not any(_RESULT.search(archive.read(name)) for name in sheets)
         saved = next(s for s in _sheets(data, results=True) if s.title == written.title)
         saved.reset_dimensions()
         for number, results in zip(range(1, max(scanned) + 1), saved.iter_rows(), strict=False):
             for place, cell in enumerate(scanned.get(number, ())):
                 if cell.data_type == "f":
-                    cells[number][place] = _result(results[place], pending)
+                    cells[number][place] = _result(results[place], never)
+                    if pending and cells[number][place] == 0:
+                        zeros.setdefault(place, set()).add(number)
     # In read-only mode openpyxl does not list the merged ranges.
     references = _MERGE.findall(archive.read(written._worksheet_path))
     corners: list[Any] = [range_boundaries(reference.decode()) for reference in references]
@@ -114,7 +136,7 @@ def _read_sheet(data: bytes, sheet: str | int | None) -> tuple[list[Row], list[S
     _refuse_too_many(sum(span.bottom - span.top + 1 for span in spans))
     # One empty row stands for each gap, since a note after a gap is a footer.
     gaps: dict[int, list[Cell]] = {number + 1: [] for number in cells}
-    return [Row(*item) for item in sorted((gaps | cells).items())], spans
+    return [Row(*item) for item in sorted((gaps | cells).items())], spans, zeros
 
 
 def _sheets(data: bytes, *, results: bool) -> list[Any]:
@@ -158,10 +180,10 @@ def _has_numbers(sheet: Any) -> bool:
     return any(cell.data_type == "f" or is_number(_cell(cell)) for cell in cells)
 
 
-def _result(saved: Any, pending: bool) -> Cell:
+def _result(saved: Any, never_calculated: bool) -> Cell:
     """Return a formula's saved result. One that is missing is refused only if it is used."""
     is_missing = saved.value is None and saved.data_type == "n"
-    is_placeholder = pending and saved.value == 0 and saved.data_type == "n"
+    is_placeholder = never_calculated and saved.value == 0 and saved.data_type == "n"
     return UNCALCULATED if is_missing or is_placeholder else _cell(saved)
 
 

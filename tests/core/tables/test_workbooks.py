@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from moorwise import InputError
+from moorwise import Doubt, InputError
 from moorwise.tables import _workbook, read_table
 
 ROWS = [["a", "b"], [1, 2], [3, 4]]
@@ -110,6 +110,33 @@ def test_a_zero_saved_in_place_of_a_result_is_not_a_number(saved):
         for name in source.namelist():
             target.writestr(name, source.read(name).replace(b'fullCalcOnLoad="1"', b""))
     assert read_table(saved(stream.getvalue())).columns[1].numbers().tolist() == [2, 4, 0]
+
+
+def calculated(rows, results):
+    """A workbook that asks to be recalculated, with a result saved for each formula."""
+    data = workbook(One=rows)
+    for formula, result in results.items():
+        data = edited(data, formula + b"</f><v />", formula + b"</f><v>%b</v>" % result)
+    return data
+
+
+def test_a_zero_among_other_results_is_read_with_a_doubt(saved):
+    rows = [["a", "b"], ["=2*3", 2], [3, "=1-1"]]
+    table = read_table(saved(calculated(rows, {b"2*3": b"6", b"1-1": b"0"})))
+    first, second = table.columns
+    assert second.numbers().tolist() == [2, 0]
+    (doubt,) = second.read_as("cycles").warnings
+    assert isinstance(doubt, Doubt)
+    assert "'b' has a formula saved as 0 in row 3" in doubt
+    assert not first.warnings
+    assert not table.notes
+
+
+def test_zeros_alone_do_not_show_that_a_workbook_was_calculated(saved):
+    rows = [["a", "b"], [1, 2], [3, "=2*3"], [5, "=1-1"]]
+    table = read_table(saved(calculated(rows, {b"2*3": b"0.0", b"1-1": b"0"})))
+    with pytest.raises(InputError, match="never calculated"):
+        table.columns[1].numbers()
 
 
 def test_a_cell_merged_down_belongs_to_each_of_its_rows(saved):
