@@ -26,7 +26,7 @@ _LOWER, _UPPER = (
     "from|lower|low|lo|(?<=bin )left|start|min|minimum",
     "to|upper|high|hi|(?<=bin )right|end|max|maximum",
 )
-_EDGE_WORDS = rf"{_LOWER}|{_UPPER}|edges?|bounds?|boundary|limits?|interval"
+_EDGE_WORDS = rf"{_LOWER}|{_UPPER}|up|edges?|bounds?|boundary|limits?|interval"
 _OTHER_BINS = re.compile(r"\b(?:hs|tp|tz|temp\w*|strain|freq\w*|peak|cycles)\b")
 _MIDPOINT = re.compile(r"\b(?:mid|midpoint|cent(?:re|er)|representative)\b")
 _DASH = r"\s*(?:(?<![eE])[-–—]|\bto\b|\.\.+|…)\s*"

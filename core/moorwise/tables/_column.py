@@ -130,7 +130,7 @@ class Column:
         if self._meaning:
             return self
         try:
-            meaning = interpret(self._heading, quantity, accounted)
+            meaning = interpret(self._heading, quantity, accounted, self._are_large)
         except InputError as error:
             like = {"cycles": "cycles per year"}.get(quantity, quantity)
             restated = f', or restate it as "{self.number} as {like}" with {option}' * bool(option)
@@ -399,6 +399,14 @@ class Column:
         column = f"column {self.name!r}" if self.name else f"column {self.number}"
         row = "" if index is None else f"row {self.rows[index]}, "
         return InputError(cause, key=row + column, file=self.file)
+
+    def _are_large(self) -> bool:
+        """Whether most numbers are too large for logarithms; a few such may only be slips."""
+        try:
+            values = self.with_gaps(Column.numbers)
+        except InputError:  # The cell is refused when the column is read.
+            return False
+        return bool(np.sum(np.abs(values) > _MOST_DECADES) > np.sum(np.isfinite(values)) / 2)
 
     def _as_meant(self, values: NDArray[np.float64], meaning: Meaning) -> NDArray[np.float64]:
         if meaning.base:

@@ -7,6 +7,7 @@ count, multipliers, half cycles, amplitudes, the quantity's own vocabulary, and 
 import math
 import re
 import unicodedata
+from collections.abc import Callable
 
 import attrs
 
@@ -48,6 +49,7 @@ _FIGURE = rf"(?:[x×*/] ?)?{_POWER}|(?:1|['’]|(?=000))(?P<zeros>0{{2,12}})['�
 _LOGARITHM = (
     r"(?:natural log(?:arithm)?|log ?e|ln(?! ?\d))|(log ?10|lg|log(?:arithm)?(?: base 10)?)"
 )
+_BARE_LOG = r"(?<!natural )log(?! ?(?:\d|e\b|(?:\| )?base))"
 _TIME_UNIT = "|".join(known.HOURS)
 _NUMERALS = {"one": 1, "two": 2, "three": 3, "six": 6, "ten": 10, "twenty": 20}
 _LENGTH = rf"\d+(?:\.\d+)?|{'|'.join(_NUMERALS)}"
@@ -56,6 +58,9 @@ _ARITHMETIC = r"[x×*/^] ?\d[\d.]*|[\d.]+ ?[x×*/^]|[√^<>≥≤=]|e \d+|(?:%|/
 _POSITION = (
     r"at [\d.]+ ?(?:m|mm|ft)|[\d.]+ ?(?:deg(?:rees)?|°|o ?'?clock)"
     rf"|(?:upper|lower) (?:flex )?(?:{known.PLACES})"
+    # The end of a line, and not of a bin or a test.
+    rf"|end [ab12](?![.\d]| ?(?:{_TIME_UNIT})\b)|(?-i:[AB]) end|(?:{known.PLACES}) end"
+    r"|at (?:the )?(?:top|bottom|upper|lower) end"
 )
 _PARAMETER = r"(?![nx]\b)[^\W\d]{1,3} ?= ?[-+]?[\d.]+"  # Such as m=3 or R=0.1.
 # A name with a digit, a single letter, a small serial number or a calendar year. E6, N1000, a lone
@@ -64,6 +69,7 @@ _LABEL = (
     r"(?!n?e\d|\w*000)[^\W\d]+\d\w*|(?!m\b)[^\W\d]"
     r"|(?!10\b)[1-9]\d?(?-i:[A-JL])?|(?:19|20)\d\d"
 )
+_LARGEST = "holds the largest ranges, and every cycle is given those"
 
 
 @attrs.frozen
@@ -102,8 +108,13 @@ class _Reader:
             raise InputError(f"{found[0]!r} in its heading {cause}")
 
 
-def interpret(heading: Heading, quantity: str, accounted: str = "") -> Meaning:
-    """Account for each word of a heading, except those that match the pattern `accounted`."""
+def interpret(
+    heading: Heading, quantity: str, accounted: str, are_large: Callable[[], bool]
+) -> Meaning:
+    """Account for each word of a heading, except those that match the pattern `accounted`.
+
+    `are_large` tells whether the column's numbers are too large to be logarithms.
+    """
     is_count, vocabulary = quantity in known.COUNTS, known.VOCABULARIES.get(quantity)
     if is_count:
         reader, unit = _Reader(_normalised(heading.written)), "-"
@@ -115,6 +126,8 @@ def interpret(heading: Heading, quantity: str, accounted: str = "") -> Meaning:
         reader.take(accounted)
     if vocabulary:
         reader.take(rf"{_PARAMETER}|{_POSITION}|(?:constant|variable) amplitude|[ktxy] joint")
+    if not is_count and quantity != "strain":
+        _take_log_of_readings(reader, quantity, are_large)
     # Logarithmic strain is true strain, and not the logarithm of a strain.
     base = None if quantity == "strain" else _take_logarithm(reader)
     period, per = _take_period(reader) if quantity == "cycles" else (None, "")
@@ -182,6 +195,17 @@ def _powers_only(unit: str) -> str:
 
 def _figure(found: re.Match[str]) -> float:
     return float(10.0 ** int(found["power"] or found["exponent"] or len(found["zeros"])))
+
+
+def _take_log_of_readings(reader: _Reader, quantity: str, are_large: Callable[[], bool]) -> None:
+    """Take a "log" that is a record, as in "Load cell log" and "Log time", and no logarithm."""
+    if not reader.find(_BARE_LOG):
+        return
+    if quantity == "elapsed time" or are_large():
+        reader.take(_BARE_LOG)
+    elif quantity == "signal" and reader.take(r"(?<=\w )(?<!natural )log$"):
+        cause = "is taken to be a log of readings; if it holds logarithms, write log10 or ln"
+        reader.warnings.append(Doubt(cause))
 
 
 def _take_logarithm(reader: _Reader) -> float | None:
@@ -258,6 +282,11 @@ def _take_range(reader: _Reader) -> bool:
     """Tell ranges from amplitudes, and return whether the heading says which."""
     doubled, amplitude = reader.take(known.TWICE_AMPLITUDE), reader.take(known.AMPLITUDE)
     reader.refuse(known.NOT_RANGES, "describes a cycle, but is not its range")
+    # Beside a bare "stress", an upper limit or a mean may be that of the stress, and not of a bin.
+    if doubled or amplitude or reader.find(known.RANGE) or not reader.find(known.LOAD):
+        reader.take("(?:bin|class) (?:mean|average|avg)")
+        if reader.take(known.UPPER_EDGE):
+            reader.warnings.append(Doubt(_LARGEST))
     reader.refuse(r"(?:from|to|low|high)(?= ?(?:\||$))", "is one edge of a bin, without the other")
     ranges = doubled + reader.take(known.RANGE)
     if amplitude and ranges:
@@ -272,7 +301,7 @@ def _take_range(reader: _Reader) -> bool:
     reader.refuse(_ARITHMETIC, "is arithmetic that is not undone")
     reader.take("mean|average|avg")  # Of the ranges in a bin.
     if reader.take("max(?:imum)?|upper"):
-        reader.warnings.append(Doubt("holds the largest ranges, and every cycle is given those"))
+        reader.warnings.append(Doubt(_LARGEST))
     return True
 
 
@@ -280,6 +309,7 @@ def _take_the_rest(reader: _Reader, quantity: str, named: bool, written: str) ->
     """Take the quantity's own words and the labels, and refuse whatever is left."""
     vocabulary = known.VOCABULARIES[quantity]
     reader.refuse(_ARITHMETIC, "is arithmetic that is not undone")
+    reader.take(known.LINKING)
     reader.take(r"per (?:bin|block|class|row|line)|(?:low|high|wave) freq(?:uency)?")
     named = bool(reader.find(vocabulary.names)) or named
     reader.take(f"{vocabulary.harmless}|{vocabulary.names}")
@@ -287,7 +317,7 @@ def _take_the_rest(reader: _Reader, quantity: str, named: bool, written: str) ->
     reader.refuse(known.CUMULATIVE, "marks a running total, and each row needs its own value")
     reader.refuse(
         rf"{known.STATISTICS}|{known.TRANSFORMS}|{known.QUANTITIES}|%|{known.OPEN_PERIOD}"
-        r"|hz|year|yr|month|day|hour" + r"|(?-i:[hsdy])" * (quantity in known.COUNTS),
+        r"|hz|year|yr|month|day|hour" + r"|(?-i:[hsd]|(?<=.)y|y(?=.))" * (quantity in known.COUNTS),
         f"says that it holds something other than the {quantity}",
     )
     reader.take(rf"(?:[^\W\d]+ )?(?:{known.PLACES})s?(?: [^\W\d]+)?|at (?:the )?[^\W\d]+")

@@ -13,7 +13,7 @@ Aliases = Sequence[str | re.Pattern[str]]
 
 _SYMBOL = r"(?:[sσtfp]|sig(?:ma)?)"
 _DELTA = rf"(?:δ|delta|d) ?{_SYMBOL}|δ{_SYMBOL}(?:i|hs|nom|eq)|delta ?(?:stress|tension)"
-_LOAD = r"stress(?:es)?|tensions?|load(?:s|ing)?|forces?|spannungs?|spennings?|kraft|last"
+LOAD = r"stress(?:es)?|tensions?|load(?:s|ing)?|forces?|spannungs?|spennings?|kraft|last"
 _STRENGTH_SYMBOLS = ("mbl", "mbs", "abs", "nbs", "nbl", "cbs", "rbs", "ybl")
 _STRENGTH = rf"{'|'.join(_STRENGTH_SYMBOLS)}|b[ls]|uts|break(?:ing)? (?:load|strength)|strength"
 _SHARE = rf"(?:min(?:imum)? )?(?:{_STRENGTH})|fraction|frac|ratio|share|over|relative|normali[sz]ed"
@@ -24,6 +24,12 @@ _CYCLES = (
 _NUMBER = r"numbers?|num|no|nos|nr|nb|n ?[if]?|counts?|counted|anzahl|antall"
 _FAILURE = r"fail(?:ure|ed)?|fracture|break(?:age)?|rupture|parting|run ?outs?|ran ?out|end|stop"
 _AVERAGE = r"mean|average|avg|ave"
+_AS_SET = r"target|set ?point|planned|intended|specified|prescribed|imposed|commanded|programmed"
+_RECORD = r"record(?:ing)?|time ?(?:series|history|trace)|signal|window"
+# These name no quantity for certain, so a heading that has only these is still not understood.
+_FOREIGN_LOAD = r"contraintes?|tens[aã]o|tensi[oó]n|tensione|esfuerzos?|sforzo|spanning|cargas?"
+_FOREIGN_NUMBER = r"nombre|n[uú]mero|aantal|antal"
+_FOREIGN_FAILURE = r"falha|fall[oa]|ruptura|rott?ura|ruine|bruch|versagen|brudd|brott|breuk"
 
 TWICE_AMPLITUDE = (
     r"(?:double|twice(?: the)?|2 ?[x×*]?) ?(?:ampl?(?:itudes?)?|[sσ] ?a)"
@@ -31,14 +37,18 @@ TWICE_AMPLITUDE = (
     r"|(?:max(?:imum)? (?:minus |less )?min(?:imum)?)"
 )
 AMPLITUDE = (
-    rf"(?:half|semi|1/2)(?: of)?(?: the)? ?(?:(?:{_LOAD}) )?ranges?"
+    rf"(?:half|semi|1/2)(?: of)?(?: the)? ?(?:(?:{LOAD}) )?ranges?"
     rf"|(?:ranges?|{_DELTA}) ?/ ?2(?!\.)"
     r"|(?:(?:single|semi) ?)?(?:ampl?|amplitud\w*)|(?:zero|0|mean) ?(?:to)? ?(?:peak|pk)"
     rf"|alt(?:ernating)?|{_SYMBOL} ?(?:(?-i:a)|amp|alt)|sa|plus minus"
 )
 RANGE = rf"ranges?|rng|{_DELTA}|delta|δ|[sσ] ?r|r|\w*schwingbreite|\w*vidde|rango|[eé]tendue"
-NOT_RANGES = rf"mid ?range (?:{_LOAD})|{_SYMBOL} ?m|(?:stress|load) ratio"
-HALF_CYCLES = rf"(?:half|semi|1/2) ?(?:{_CYCLES})|(?:(?:{_LOAD}) )?reversals?|2 ?[x×*]? ?n ?f?"
+UPPER_EDGE = (
+    r"upper (?:bin |class )?(?:bound(?:ary)?|limit|edge)|up ?to"
+    r"|(?:bin|class) (?:max(?:imum)?|upper)(?! \w)|(?:to|high)(?= ?(?:\||$))"
+)
+NOT_RANGES = rf"mid ?range (?:{LOAD})|{_SYMBOL} ?m|(?:stress|load) ratio"
+HALF_CYCLES = rf"(?:half|semi|1/2) ?(?:{_CYCLES})|(?:(?:{LOAD}) )?reversals?|2 ?[x×*]? ?n ?f?"
 
 MULTIPLIERS = {
     r"hundreds?": 1e2,
@@ -70,8 +80,11 @@ ADVERBS = {
 }
 """Words that stand for "per" and a unit of time."""
 OPEN_PERIOD = (
-    r"(?:per )?(?:(?:design|service) )?life(?: ?time)?|h(?:ou)?rs|days|weeks|months|y(?:ea)?rs|rate"
-    r"|per (?:sea ?state|storm|event|simulation|record|run|realisation|seed|period|season)|decades?"
+    r"(?:(?:per|over|during|throughout) (?:the |an? )?)?(?:(?:whole|entire) )?"
+    r"(?:(?:design|service|field|operating|operational|project) )?life(?: ?(?:time|span))?"
+    r"|(?:per|over) (?:the |an? )?(?:sea ?state|storm|event|simulation|run|reali[sz]ation|seed"
+    rf"|period|season)|(?:per|over|during|in|for) (?:the |an? )?(?:whole |entire )?(?:{_RECORD})"
+    r"|h(?:ou)?rs|days|weeks|months|y(?:ea)?rs|rate|decades?"
 )
 """Words for a period of counting whose length the heading does not give."""
 
@@ -114,10 +127,19 @@ HARMLESS = (
     r"|spiral|strand|aramid|dyneema|sub ?rope|metocean|environmental|seismic|due|after|using|via"
     r"|based|method|counting|astm|dnv|api|iso|fls|domain|spectral|dirlik|rayleigh|weibull|narrow"
     r"|broad|band|moordyn|flexcom|deeplines|ariane|mimosa|abaqus|sesam|bladed|shear7"
+    r"|class mark|category|group|bucket|table|export|summary|version|option|scenario|phase|draft"
+    r"|estimate|calc|sim|meas|used|seen|found|within|along|across|around|before|when"
+    r"|thimble|swivel|winch|windlass|bridle|pennant|clamp|clump|lug|trunnion|pin|hook|eye|sheave"
+    r"|nozzle|elbow|spool|jumper|flowline|pipeline|coupling|thread|corner|flank|fpso|fso|spar|tlp"
 )
+LINKING = (
+    r"(?:de|des|du|la|le|les|au|aux|jusqu|del|el|los|las|en|hasta|da|do|das|dos|em|at[eé]|di|della"
+    r"|fino|der|die|bis|zum|zur|im|van|het|til|ved)(?=[ '’][^\W\d])"
+)
+"""Foreign articles and prepositions. One with no word after it may mark a bin's edge."""
 
 # Left over after a quantity's own words, any of these is refused, even where a label might stand.
-CUMULATIVE = r"cum\w*|kum\w*|accum\w*|exceed\w*|exc|c?cdf|running|above|below|greater|than"
+CUMULATIVE = r"(?:ac{1,2}|akk|[ck])um\w*|exceed\w*|exc|c?cdf|running|above|below|greater|than"
 STATISTICS = (
     rf"max\w*|maks\w*|min|minimum|{_AVERAGE}|mittel\w*|median|peaks?|pk|valley|trough|upper|lower"
     r"|highest|lowest|mid ?range|std\w*|sd|dev\w*|rms|var|variance|cov|significant|sig|mpm"
@@ -136,7 +158,7 @@ TRANSFORMS = (
 DESCRIPTIVE = r"[a-z]{3,}(?:ed|ing|al|ic|ary|ive|ent|ant|ar|ous|ate|ly|ion|ment)"
 """Adjectives and participles, which most often say where the numbers came from."""
 QUANTITIES = (
-    rf"{_LOAD}|{_CYCLES}|ranges?|\w*ampl\w*|strain|temp|temperature|moment|curvature|pressure|angle"
+    rf"{LOAD}|{_CYCLES}|ranges?|\w*ampl\w*|strain|temp|temperature|moment|curvature|pressure|angle"
     rf"|displacement|damage|prob\w*|time|duration|period|freq\w*|rate|endurance|{_FAILURE}|strength"
     r"|reversals?|width|step|index"
 )
@@ -158,32 +180,42 @@ class Vocabulary:
 _AVERAGED = {f"{_AVERAGE}|median": "seems to hold averages of tests, which understate the scatter"}
 VOCABULARIES = {
     "range": Vocabulary(
-        rf"{_LOAD}|{_SYMBOL}",
+        rf"{LOAD}|{_SYMBOL}",
         rf"{_SHARE}|cycle|design|equivalent|eq|eqv|factored|corrected|representative|rep|lr"
-        r"|mid(?:dle)?(?! ?range)(?: ?point)?|cent(?:re|er|ral)|calculated|simulated|si",
+        r"|mid(?:dle)?(?! ?range)(?: ?point)?|cent(?:re|er|ral)|calculated|simulated|predicted|si"
+        rf"|{_AS_SET}|{_FOREIGN_LOAD}",
     ),
     "cycles": Vocabulary(
         rf"{_CYCLES}|{_NUMBER}|occurrences?",
-        rf"{_LOAD}|ranges?|{_AVERAGE}|full|whole|expected|estimated|predicted|calculated|simulated"
-        r"|design|equivalent|eq|weighted|freq(?:uency)?|sum",
+        rf"{LOAD}|ranges?|{_AVERAGE}|full|whole|expected|estimated|predicted|calculated|simulated"
+        r"|design|equivalent|eq|weighted|freq(?:uency)?|sum"
+        rf"|quantity|qty|amount|tally|planned|{_FOREIGN_NUMBER}|{_FOREIGN_LOAD}",
     ),
     "cycles to failure": Vocabulary(
         rf"{_CYCLES}|{_NUMBER}|life(?: ?time)?|endurance",
-        rf"{_LOAD}|{_FAILURE}|full|whole|completed|endured|sustained|survived|reached|achieved"
+        rf"{LOAD}|{_FAILURE}|full|whole|completed|endured|sustained|survived|reached|achieved"
         r"|until|till|before|experimental|exp|cumulative|accumulated|censored|suspended"
-        r"|done|elapsed|first|crack(?:ing)?|initiation|leak(?:age)?|through|thickness",
-        _AVERAGED,
+        r"|done|elapsed|first|crack(?:ing)?|initiation|leak(?:age)?|through|thickness"
+        rf"|burst|collapse|stopped|counter|{_FOREIGN_NUMBER}|{_FOREIGN_LOAD}|{_FOREIGN_FAILURE}",
+        {
+            **_AVERAGED,
+            "max(?:imum)?": "is taken as the cycles that each test reached, not as a limit on them",
+        },
     ),
     "load": Vocabulary(
-        rf"{_LOAD}|ml", rf"{_SHARE}|{_AVERAGE}|creep|constant|static|sustained|hold|tensile|dead"
+        rf"{LOAD}|ml",
+        rf"{_SHARE}|{_AVERAGE}|creep|constant|static|sustained|hold|tensile|dead|{_AS_SET}",
     ),
     "strength": Vocabulary(
         rf"{_STRENGTH}|tenacity",
-        rf"{_LOAD}|{_AVERAGE}|min(?:imum)?|break(?:ing)?|reference|ref|rated|catalogue|certified"
-        r"|ultimate|tensile|specified",
+        rf"{LOAD}|{_AVERAGE}|min(?:imum)?|break(?:ing)?|reference|ref|rated|catalogue|certified"
+        r"|ultimate|tensile|specified"
+        rf"|(?:(?:max(?:imum)?|peak) (?:{LOAD}) at )?(?:break|failure|fracture|rupture)",
+        {"max(?:imum)?|peak": "is taken as the load that breaks a specimen"},
     ),
     "temperature": Vocabulary(
-        r"temp|temperature?|t", rf"{_AVERAGE}|ambient|room|oven|bath|chamber|creep|absolute|abs|deg"
+        r"temp|temperature?|t",
+        rf"{_AVERAGE}|ambient|room|oven|bath|chamber|creep|absolute|abs|deg|{_AS_SET}",
     ),
     "time": Vocabulary(
         r"time|life(?: ?time)?|duration|t ?[rf]?|ttf|ttr",
@@ -212,7 +244,7 @@ ALIASES: Mapping[str, Aliases] = MappingProxyType(
     {
         "range": (
             re.compile(rf"^(?!.*\b(?:log|ln|lg))(?!.*(?:half|semi)){_NOT_OF_LOAD}.*range"),
-            re.compile(rf"{_NOT_OF_LOAD}.*\b(?:{TWICE_AMPLITUDE}|{_DELTA}|delta (?:{_LOAD})|sr)\b"),
+            re.compile(rf"{_NOT_OF_LOAD}.*\b(?:{TWICE_AMPLITUDE}|{_DELTA}|delta (?:{LOAD})|sr)\b"),
         ),
         "amplitude": (re.compile(rf"{_NOT_OF_LOAD}.*(?:amplitud|\b(?:{AMPLITUDE})\b)"),),
         "cycles": (

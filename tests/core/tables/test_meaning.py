@@ -27,7 +27,8 @@ COUNTS = {
     "|Cycles (HS 12)|Weld K cycles|K-joint cycles|cycles node 1000|cycles 2019|CYCLES|Lastspiele"
     "|rainflow cycles|Number of stress cycles|cycles (TDP)|cycles at fairlead|cycles_ML01"
     "|cycles (OrcaFlex)|cycles Njord|full cycles|cycles (m=3)|cycles line 10|Total cycles"
-    "|cycles (omnidirectional)|cycles (as built)|lumped cycles|Cycles (Updated)|cycles logged",
+    "|cycles (omnidirectional)|cycles (as built)|lumped cycles|Cycles (Updated)|cycles logged"
+    "|cycles End A|y|Nombre de cycles|Número de ciclos|cycles scenario 2|cycles within bin",
     2e2: "cycles (hundreds)|cycles x100",
     2e3: "kilocycles|kcycles|kCycles|Kcycles|k cycles|k-cycles|cycles_k|cycles (k)|N [kcycles]"
     "|cycles x1000|cycles ×1,000|cycles (x 1 000)|cycles/1000|cycles (1000s)|cycles ('000)"
@@ -71,7 +72,9 @@ PERIODS = {
     1000 * YEAR: "cycles per 1000 years|cycles/1000 years",
     10_000 * YEAR: "cycles per 10,000 years",
     math.nan: "cycles per life|lifetime cycles|cycles per storm|100-year storm cycles"
-    "|cycles per sea state|cycles weld 2 year|cycle rate",
+    "|cycles per sea state|cycles weld 2 year|cycle rate|counted in record|cycles over lifetime"
+    "|Cycles over design life|cycles throughout the whole service life|cycles in the time series"
+    "|cycles over a storm",
 }
 
 
@@ -99,7 +102,10 @@ RANGES = {
     "|Range (2 x amplitude) [MPa]|Stress range (R=0.1) [MPa]|Spannungsschwingbreite [MPa]"
     "|Stress range [MPa] (weld 3)|stress range (max-min) [MPa]|Stress range S [MPa]"
     "|Stress range at 150 m [MPa]|Lower flex joint stress range [MPa]|Δσi [MPa]"
-    "|Stress range 12 o'clock [MPa]|Wellhead stress range (corroded) [MPa]",
+    "|Stress range 12 o'clock [MPa]|Wellhead stress range (corroded) [MPa]"
+    "|Stress range End A [MPa]|range_end_b [MPa]|Range, anchor end [MPa]|Range at lower end [MPa]"
+    "|Target stress range [MPa]|Etendue de contrainte [MPa]|Range (bin mean) [MPa]"
+    "|Stress range category [MPa]|stress range swivel [MPa]",
     4: "stress amplitude [MPa]|Sa [MPa]|σ_a [MPa]|sigma_a [MPa]|half range [MPa]|ΔS/2 [MPa]"
     "|stress ampl. [MPa]|stress amp [MPa]|alternating stress [MPa]|Stress ± [MPa]|Stress [±MPa]"
     "|Stress [MPa amplitude]|Stress (amplitude) [MPa]|semi-amplitude [MPa]|half stress range [MPa]"
@@ -126,13 +132,17 @@ REFUSED = {
     "|cycles STD|cycles Doubled|sqrt cycles"
     "|cycles (HC)|cycles (Miles)|seasonal cycles|tripled cycles"
     "|cycles_e2|cycles_100|cycles (1,5 h)|cycles (3 600 s)|Truncated cycles"
-    "|cycles E-6|cycles (1=1000)|cycles N1000|1/N|cycles (mn)",
-    "cycles to failure": "cycles per year|life [h]|predicted cycles|cycles [Hz]|min cycles",
+    "|cycles E-6|cycles (1=1000)|cycles N1000|1/N|cycles (mn)"
+    "|cycles over threshold|cycles up to|cycles y|cycles end 1 year|Ciclos Acumulados"
+    "|Akkumulerte sykler|nombre de demi-cycles|cycles de 1000",
+    "cycles to failure": "cycles per year|life [h]|predicted cycles|cycles [Hz]|min cycles"
+    "|target cycles|max allowable cycles|Av. cycles",
     "range": "max stress|Smax|mean stress|min range|stress rms|stress std|significant range"
     "|strain range|temperature range|peak stress|half amplitude|amplitude range|range x1000"
     "|range squared|range^3|range²|range from|midrange stress|range/2.5|stress range frob"
     "|lower range|range (% of mean load)|range kN [MPa]|range x 1.15|Sm [MPa]|stress ratio R"
-    "|mean stress amplitude and range|range (1000s)",
+    "|mean stress amplitude and range|range (1000s)|range lower bound|range lower end|range limit"
+    "|stress upper limit|bin mean stress|mean bin|étendue de",
     "load": "load range|max load|load amplitude|breaking time",
     "temperature": "1/T|1000/T|temperature range",
     "time": "time squared|cumulative time|time x1000 [h]",
@@ -154,9 +164,11 @@ def test_what_cannot_be_undone_is_refused_with_a_way_on(heading, quantity):
     cases(
         {
             "range": "stress [MPa]|Load|S|x|Beanspruchung|max stress range|Njord range"
-            "|meridional stress range",
+            "|meridional stress range|Stress range upper bound|range (upper limit) [MPa]"
+            "|Stress range up to [MPa]|range to|Range (bin max) [MPa]|Bin mean|Gama de tensão",
             "cycles": "log N|frobs|smoothed cycles",
-            "cycles to failure": "mean cycles to failure",
+            "cycles to failure": "mean cycles to failure|Max cycles",
+            "strength": "Max load",
         }
     ),
 )
@@ -191,6 +203,49 @@ def test_other_quantities(heading, quantity, unit, value):
 def test_numbers_too_large_for_logarithms_are_refused():
     with pytest.raises(InputError, match="too large for the logarithm"):
         column("log cycles", "cycles", 4100).numbers()
+
+
+@pytest.mark.parametrize(
+    ("heading", "quantity"),
+    cases(
+        {
+            "cycles to failure": "Ciclos até a falha|Lastspiele bis zum Bruch|cycles to burst",
+            "strength": "Max load at break [kN]|Failure load [kN]",
+            "load": "Target load [kN]",
+            "temperature": "Set point temperature [degC]",
+            "elapsed time": "Log time [s]",
+        }
+    ),
+)
+def test_words_that_change_nothing(heading, quantity):
+    read = column(heading, quantity)
+    assert (read.numbers().item(), read.warnings) == (2, ())
+
+
+@pytest.mark.parametrize("quantity", ["signal", "values to fit"])
+@pytest.mark.parametrize("heading", ["Tension log [kN]", "Load cell log (kN)", "Log tension"])
+def test_a_log_of_readings_is_told_by_its_numbers(heading, quantity):
+    values = [0, 950, 1200]
+    read = read_table(pd.DataFrame({heading: values})).columns[0].read_as(quantity)
+    assert (read.numbers().tolist(), read.warnings) == (values, ())
+
+
+@pytest.mark.parametrize(("heading", "value"), [("Tension log [MN]", 2), ("log tension [kN]", 100)])
+def test_a_log_of_small_numbers_is_a_doubt(heading, value):
+    read = column(heading, "signal")
+    (doubt,) = read.warnings
+    assert isinstance(doubt, Doubt)
+    assert read.numbers().item() == value
+
+
+@pytest.mark.parametrize(
+    ("heading", "values"),
+    [("log tension", [3.1, 3.2, 3300]), ("log10 tension", [950]), ("natural log tension", [950])],
+)
+def test_large_numbers_among_logarithms_are_refused(heading, values):
+    read = read_table(pd.DataFrame({heading: values})).columns[0].read_as("signal")
+    with pytest.raises(InputError, match="too large for the logarithm"):
+        read.numbers()
 
 
 def test_how_a_column_was_read():

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from moorwise import Formula, InputError, Lognormal, Normal, Problem, Sample, solve
+from moorwise import Doubt, Formula, InputError, Lognormal, Normal, Problem, Sample, solve
 from moorwise_fatigue import Fatigue, SNCurve, StressHistogram, TensionHistogram, TNCurve
 
 HEAD = "sea state,probability,stress range [MPa],cycles per year\n"
@@ -47,6 +47,7 @@ def test_each_sea_state_counts_by_its_probability(load):
         (HEAD.replace("year", "life") + ROWS, {"cycles_column": 4, "duration": "20 year"}, 0.05),
         (HEAD.replace("sea state", "Hs bin") + ROWS, {"sea_state_column": "Hs bin"}, 1),
         (HEAD.replace("year", "hour") + ROWS, {}, 8766),
+        (HEAD.replace("per year", "over design life") + ROWS, {"duration": "20 year"}, 0.05),
         (HEAD.replace("year", "3 hours") + ROWS, {"duration": "3 h"}, 2922),
         (HEAD.replace("per year", "(3 h)") + ROWS, {"duration": "3 h"}, 2922),
         ("Load case,Weight,Hot spot stress range (MPa),Annual count\n" + ROWS, {}, 1),
@@ -296,3 +297,17 @@ def test_a_range_at_the_knee_is_counted_on_one_slope_only(load):
     spectrum = spot.spectrum(Sample())
     assert spectrum.log_moment(3, 0.0, 100.0) == -math.inf
     assert spectrum.log_moment(3, 100.0) == pytest.approx(math.log(1e9))
+
+
+def test_an_upper_edge_headed_up_to(load):
+    ends = load("range from [MPa],range up to [MPa],cycles per year\n0,20,1e6\n20,60,1e4\n")
+    result = solve(Fatigue(ends, SNCurve(m=3, k=1e12), years=1), solver="form")
+    assert result.details["damage"] == pytest.approx((1e9 + 6.4e8) / 1e12)
+
+
+def test_an_upper_edge_alone_is_the_range_with_a_doubt(load, damage):
+    histogram = load(HEAD.replace("range", "range up to") + ROWS)
+    assert damage(histogram) == pytest.approx(CALM + STORM, rel=1e-6, abs=0)
+    (warning,) = histogram.warnings(Sample())
+    assert isinstance(warning, Doubt)
+    assert "largest ranges" in warning

@@ -52,14 +52,15 @@ def test_the_saved_histogram(cycles, tmp_path):
     assert list(map(float, rows[1])) == pytest.approx([4, 1.5, 1.5 / 0.8 * 365.25 * 86400])
 
 
-def test_the_saved_histogram_is_the_same_load_as_the_record(cycles):
+@pytest.mark.parametrize("keys", ["", ', cycles_column = "counted in record", duration = "0.8 s"'])
+def test_the_saved_histogram_is_the_same_load_as_the_record(cycles, keys):
     cycles("--out", "histogram.csv")
-    case = Case("""
+    case = Case(f"""
         [loads]
-        saved = { kind = "tension_histogram", file = "histogram.csv" }
+        saved = {{ kind = "tension_histogram", file = "histogram.csv"{keys} }}
         [loads.counted]
         kind = "tension_records"
-        records = [{ file = "line.csv", channel = "tension", probability = 1 }]
+        records = [{{ file = "line.csv", channel = "tension", probability = 1 }}]
     """)
     moments = [math.exp(load.spectrum(Sample()).log_moment(3.0)) for load in case.loads.values()]
     assert moments == pytest.approx([1094 / 0.8 * 365.25 * 86400] * 2)
