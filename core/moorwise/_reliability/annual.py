@@ -20,6 +20,7 @@ from moorwise._base.progress import report_progress
 from moorwise._model.interfaces import LimitState
 from moorwise._reliability.first_failure import FirstFailures
 from moorwise._reliability.problem import InternalProblem
+from moorwise._reliability.resampling import thinned
 from moorwise._reliability.sampling import DEFAULT_COV, MissedTarget
 from moorwise._reliability.solver import Estimate, Run, Solver
 from moorwise._reliability.year_estimates import (
@@ -28,7 +29,6 @@ from moorwise._reliability.year_estimates import (
     from_shares,
     given_survival,
     reconciled,
-    thinned,
     year_ends,
     yearly_rate,
 )

@@ -11,8 +11,8 @@ from moorwise._model.limit_states.system import System
 from moorwise._model.optional_methods import optional_method
 from moorwise._reliability import diagnostics
 from moorwise._reliability.problem import InternalProblem
+from moorwise._reliability.resampling import resampled
 from moorwise._reliability.solver import Estimate
-from moorwise._reliability.year_estimates import thinned
 
 # Empirical limits on the failures that are evaluated again.
 _FEWEST_POINTS, _MOST_POINTS = 100, 5000
@@ -63,9 +63,8 @@ def _failure_points(estimate: Estimate, most: float) -> tuple[Array, Array] | No
         weights = np.array([point.share for point in estimate.design_points])
     if not weights.any() or most < min(len(u), _FEWEST_POINTS):
         return None
-    kept, chances = thinned(weights, int(min(most, _MOST_POINTS)))
-    weights = weights[kept] / chances
-    return u[kept], weights / weights.sum()
+    kept, weights = resampled(weights, int(min(most, _MOST_POINTS)))
+    return u[kept], weights
 
 
 def _member_shares(

@@ -13,6 +13,7 @@ from scipy import special
 
 from moorwise._base.arrays import Array, Index
 from moorwise._reliability.perturbation import Perturbation
+from moorwise._reliability.resampling import resampled
 from moorwise._reliability.solver import Estimate
 from moorwise._reliability.space import Space
 
@@ -36,9 +37,8 @@ class ScoreFunction:
         weights = estimate.weights / estimate.weights.sum()
         # Markov chains give correlated failures, whose variance the solver's own CoV reveals.
         self._inflation = max((estimate.cov or 0) ** 2 / np.sum(weights**2), 1.0)
-        kept, self._weights = _thinned(
-            weights, max(_MOST_NUMBERS // space.dimension, _FEWEST_POINTS)
-        )
+        most = max(_MOST_NUMBERS // space.dimension, _FEWEST_POINTS)
+        kept, self._weights = resampled(weights, most)
         self._space, self._u = space, np.asfortranarray(estimate.failures[kept])
         self._z, self._whitened = self._u, self._u
         if space.cholesky is not None and space.inverse_cholesky is not None:
@@ -88,12 +88,3 @@ class ScoreFunction:
         if slopes is None or inverse is None:
             return 0.0
         return np.array([np.sum(self._u @ m * self._u, 1) - np.trace(m) for m in inverse @ slopes])
-
-
-def _thinned(weights: Array, count: int) -> tuple[Index, Array]:
-    """Choose at most `count` points by systematic resampling, and give their new weights."""
-    if len(weights) <= count:
-        return np.arange(len(weights)), weights
-    chosen = np.searchsorted(np.cumsum(weights), (np.arange(count) + 0.5) / count)
-    kept, repeats = np.unique(chosen, return_counts=True)
-    return kept, repeats / count

@@ -76,18 +76,6 @@ class Probability:
         return Probability(value, cov, max(value - below, 0.0), value + above)
 
 
-def thinned(weights: Array, most: int) -> tuple[Index, Array]:
-    """Choose at `most` so many points, and give the chance that each had of being chosen.
-
-    This is systematic sampling with probability in proportion to weight: heavy points are all kept.
-    """
-    if most >= len(weights):
-        return np.arange(len(weights)), np.ones(len(weights))
-    chances = np.minimum(weights * most / weights.sum(), 1)
-    kept = np.flatnonzero(np.diff(np.floor(np.cumsum(chances) + 0.5), prepend=0))
-    return kept, chances[kept]
-
-
 def from_shares(
     estimate: Estimate,
     blocks: Iterable[Array],

@@ -13,9 +13,10 @@ from moorwise._reliability.analysis import Solvable
 from moorwise._reliability.annual import AnnualRisk
 from moorwise._reliability.first_failure import FirstFailures
 from moorwise._reliability.problem import InternalProblem
+from moorwise._reliability.resampling import thinned
 from moorwise._reliability.solver import Solver
 from moorwise._reliability.updating.risk import Observations, UpdatedRisk
-from moorwise._reliability.year_estimates import thinned, year_ends
+from moorwise._reliability.year_estimates import year_ends
 from moorwise._studies.design import Design
 from moorwise._studies.lifetime import checked_period
 from moorwise._variables.nataf import Correlation
