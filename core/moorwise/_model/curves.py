@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from moorwise._base.arrays import Numbers
+from moorwise._base.doubt import Doubt
 from moorwise._base.errors import unknown
 from moorwise._model.mistakes import Mistake
 from moorwise._model.spectra import Measure
@@ -17,6 +18,11 @@ from moorwise._variables.uncertain import NotANumber, Uncertain
 _MEASURES = get_args(Measure)
 LARGEST_STEP = 0.1
 """Decades of N by which two slopes may miss at the knee; empirical, for rounded constants."""
+_STEP_AT_KNEE = Doubt(
+    f"the fatigue curve's two slopes are over {LARGEST_STEP:g} decades of N apart at the knee, and "
+    "the damage is computed with that step. The knee is a value of R, not of N; the slopes meet if "
+    "log_k2 = log_k + (m2 - m) * log10(knee)"
+)
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -35,6 +41,7 @@ class Curve:
         What a range is divided by, such as a breaking strength in kN.
     knee, m2, log_k2 : float or Array, optional
         A second slope and its intercept, which apply below R = `knee`. Give all three or none.
+        Slopes that do not meet there are used as given, and add a doubt to `warnings`.
     endurance_limit : float or Array, default 0
         The R below which there is no damage.
     area : float or Array, optional
@@ -55,7 +62,7 @@ class Curve:
     Raises
     ------
     InputError
-        If the curve is incomplete, or contradicts itself, as when its slopes miss at the knee.
+        If the curve is incomplete, or has a value that is out of range.
     """
 
     measure: Measure
@@ -96,13 +103,10 @@ class Curve:
                     "if log_k2 = log_k + (m2 - m) * log10(knee)",
                     key=key,
                 )
-        is_single = all(map(_is_single, (self.m, self.log_k, self.knee, self.m2, self.log_k2)))
-        if is_single and (step := step_at_knee(self)) > LARGEST_STEP:
-            raise Mistake(
-                f"the curve's two slopes are {step:.3g} decades of N apart at the knee, which is a "
-                "value of R. They meet if log_k2 = log_k + (m2 - m) * log10(knee)",
-                key="knee",
-            )
+        has_step = np.abs(step_at_knee(self)) > LARGEST_STEP
+        # A copy with other constants inherits the warnings, so the condition is renewed.
+        if has_step.any() or _STEP_AT_KNEE in self.warnings:
+            object.__setattr__(self, "warnings", {**self.warnings, _STEP_AT_KNEE: has_step})
 
     def shifted(self, decades: Numbers) -> "Curve":
         """Move the curve along the axis of life.
@@ -221,12 +225,12 @@ class NamedCurve:
 
 
 def step_at_knee(curve: Curve) -> Numbers:
-    """Return the decades of N between a curve's two slopes at its knee; 0 if it has one slope."""
+    """Return the decades of N by which the second slope lies above the first at the knee, or 0."""
     if curve.knee is None or curve.m2 is None or curve.log_k2 is None:
         return 0.0
     # A knee at 0 or infinity is never reached.
     log_knee = np.log10(np.where(curve.knee > 0, curve.knee, np.nan))
-    step = np.abs(curve.log_k2 - curve.log_k - (curve.m2 - curve.m) * log_knee)
+    step = curve.log_k2 - curve.log_k - (curve.m2 - curve.m) * log_knee
     return np.where(np.isfinite(step), step, 0.0)
 
 

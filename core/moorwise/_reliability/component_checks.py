@@ -83,17 +83,19 @@ def with_other_years(state: LimitState) -> LimitState:
 def curve_doubts(capacity: Any, x: Sample) -> Iterator[Doubt]:
     """Compare the curve that a capacity draws at `spread_points` with what the curve states."""
     drawn: Curve = capacity.curve(x, design=False)
+    design: Curve = capacity.curve(x, design=True)
     name = type(capacity).__name__
     if drawn.sigma is not None and (sigma := float(np.median(drawn.sigma))) > 0:
         # The scatter may be drawn into the intercept, or into the strength that divides a range.
-        shift = drawn.m * np.log10(drawn.reference / capacity.curve(x, design=True).reference)
+        shift = drawn.m * np.log10(drawn.reference / design.reference)
         if max(np.std(drawn.log_k), np.std(shift)) < _LEAST_SCATTER * sigma:
             yield Doubt(
                 f"the curve of {name} states a sigma but does not scatter, so Pf leaves the "
                 "scatter out: sigma is only reported. Declare a standard normal variable with "
                 "inner(), and unless design is true, add sigma * x[that variable] to log_k"
             )
-    if np.median(step_at_knee(drawn)) > LARGEST_STEP:
+    # A step that the design curve has too is the curve's own, and the curve warns of it.
+    if np.median(np.abs(step_at_knee(drawn) - step_at_knee(design))) > LARGEST_STEP:
         yield Doubt(
             f"the two slopes of the curve of {name} part at the knee when its scatter is drawn; "
             "move both with Curve.shifted"
