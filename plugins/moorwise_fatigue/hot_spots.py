@@ -28,7 +28,8 @@ from moorwise_fatigue.hot_spot_summary import summary_of
 if TYPE_CHECKING:
     import pandas as pd
 
-# The columns of a ranking, each with its value at a spot that has no cycles
+# The columns of a ranking, each with its value at a spot that has no cycles. Scripts read them by
+# position, so a new one goes last.
 _UNLOADED: dict[str, Any] = {
     "damage": 0.0,
     "design_life_years": np.inf,
@@ -37,16 +38,16 @@ _UNLOADED: dict[str, Any] = {
     "pf": 0.0,
     "pf_lower": np.nan,
     "pf_upper": np.nan,
+    "design_utilisation": 0.0,
+    "design_check": "met",
+    "warnings": "",
+    "error": "",
+    "doubts": "",
+    "verdict": "met",
     "worst_annual_pf": 0.0,
     "worst_annual_pf_lower": np.nan,
     "worst_annual_pf_upper": np.nan,
     "worst_year": np.nan,
-    "verdict": "met",
-    "design_utilisation": 0.0,
-    "design_check": "met",
-    "warnings": "",
-    "doubts": "",
-    "error": "",
 }
 # A sweep has these only with an annual target, or where its limit state gives them.
 _OPTIONAL_PREFIXES = ("worst_", "damage", "design_", "mean_life")

@@ -20,6 +20,22 @@ if TYPE_CHECKING:
 FORMAT = 1
 _MAX_BYTES = 100_000_000
 
+_FIRST_COLUMNS = ("limit_state", "pf", "beta", "pf_lower", "pf_upper", "years", "warnings", "error")
+# Scripts read tables by position, so a new column goes at the end of these, after the details.
+_LAST_COLUMNS = (
+    "doubts",
+    "verdict",
+    "target_annual_pf",
+    "worst_annual_pf",
+    "worst_annual_pf_lower",
+    "worst_annual_pf_upper",
+    "worst_year",
+    "prior_pf",
+    "design_rule",
+    "characteristic_load",
+    "characteristic_strength",
+    "strength_over_load",
+)
 # Keys of the JSON that are worked out from the others
 _DERIVED = ("verdict", "design_check", "doubts")
 
@@ -314,7 +330,7 @@ class Results(Mapping[str, Result]):
             for name, result in self.items()
             for row in result.by_year or [as_row(result)]
         ]
-        return pd.DataFrame(rows)
+        return pd.DataFrame(rows, columns=column_order(rows))
 
     def _repr_html_(self) -> str:
         def verdict_and_warnings(result: Result) -> dict[str, Cell]:
@@ -415,6 +431,15 @@ def as_row(result: Result) -> dict[str, Any]:
             "worst_year": result.worst_year or math.nan,
         }
     return row | {name: value for name, value in flat(result.details).items() if name not in row}
+
+
+def column_order(rows: Iterable[Mapping[str, Any]]) -> list[str]:
+    """List the columns of some rows as they first appear, but with the `_LAST_COLUMNS` last."""
+    # A system's row only repeats the code check of its members, which place those columns.
+    of_system = {*_FIRST_COLUMNS, *_LAST_COLUMNS, "design_check", "design_utilisation"}
+    ordered = sorted(rows, key=lambda row: row.keys() <= of_system)
+    names = dict.fromkeys(name for row in ordered for name in row)
+    return [n for n in names if n not in _LAST_COLUMNS] + [n for n in _LAST_COLUMNS if n in names]
 
 
 def flat(details: Mapping[str, Any]) -> dict[str, Any]:

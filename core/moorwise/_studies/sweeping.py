@@ -14,7 +14,7 @@ from moorwise._base.progress import report_progress
 from moorwise._case.case import Case
 from moorwise._reliability.analysis import Analysis
 from moorwise._reliability.solver import Solver
-from moorwise._results.result import as_row
+from moorwise._results.result import as_row, column_order
 from moorwise._studies import batching
 from moorwise._studies.design import Design, Maker
 from moorwise._studies.grid import Axes, Columns, Piece
@@ -74,8 +74,8 @@ def sweep(
     -------
     pandas.DataFrame
         A row for each point and limit state: the varied values, ``limit_state``, ``pf``, ``beta``,
-        ``pf_lower``, ``pf_upper``, ``years``, ``warnings``, ``error``, ``doubts``, ``verdict``
-        and the details. An annual target adds ``target_annual_pf``, ``worst_annual_pf`` with its
+        ``pf_lower``, ``pf_upper``, ``years``, ``warnings``, ``error``, the details, ``doubts``
+        and ``verdict``. An annual target adds ``target_annual_pf``, ``worst_annual_pf`` with its
         ``_lower`` and ``_upper``, and ``worst_year``. A point with no answer has no ``pf``, and
         says why under ``error``.
 
@@ -187,6 +187,8 @@ def _frame(
             column[at] = values
     columns = axes.columns(rows // len(names))
     columns["limit_state"] = np.array(names, dtype=object)[rows % len(names)]
-    table = pd.DataFrame(columns | {k: v for k, v in found.items() if k not in columns})
+    always = dict.fromkeys([*_NUMBERS, *_TEXTS])
+    order = column_order([always | piece.columns for piece in pieces] or [always])
+    table = pd.DataFrame(columns | {name: found[name] for name in order if name not in columns})
     table.attrs.update(how.items())
     return table
