@@ -26,6 +26,9 @@ from moorwise_wire.curves import CURVES, MEAN_LOAD_SLOPES, USUAL_MEAN_LOAD
 _LEAST_STRESS, _MOST_STRESS = 350.0, 2200.0
 # Lm below which the mean tension was probably typed as a fraction, or in MN
 _LEAST_MEAN_LOAD = 0.01
+# Empirical. Lines are pretensioned to about 10% to 20% of their strength, so a load whose Lm is
+# under the first, or falls short of the wire's own by the second, may leave the pretension out.
+_LEAST_PRETENSION, _MOST_SHORTFALL = 0.05, 0.05
 
 _ASSUMED_MEAN = (
     f"the wire's mean tension is taken as {USUAL_MEAN_LOAD:.0%} of its strength; give "
@@ -35,19 +38,27 @@ _SMALL_MEAN = Doubt(
     f"the wire's mean_tension is under {_LEAST_MEAN_LOAD:.0%} of its strength; it is in kN, not a "
     "fraction"
 )
-_MEAN_OF_LOAD = "the load's mean tension is used in place of the wire's mean_tension"
-_UNUSUAL_MEAN_OF_LOAD = Doubt(
-    f"a mean tension of the load is under {_LEAST_MEAN_LOAD:.0%} of the wire's strength, or above "
-    "that strength; check its unit, and that it includes the pretension"
+_HIGHER_MEAN = "the load's mean tension is used where it is above the wire's mean_tension"
+_LOWER_MEAN = "the wire's mean_tension is used where the load's mean tension is below it"
+_MEANS_DISAGREE = Doubt(
+    f"a mean tension of the load is below the wire's mean_tension by over {_MOST_SHORTFALL:.0%} of "
+    "the strength, and the wire's is used; check that the load includes the pretension, and if it "
+    "does, lower mean_tension or leave it out"
 )
+_NO_PRETENSION = Doubt(
+    f"a mean tension of the load is under {_LEAST_PRETENSION:.0%} of the wire's strength; if the "
+    "load leaves out the pretension, or its unit is wrong, the damage is several times too low. "
+    "Give the wire a mean_tension, which is the least that the curve then takes"
+)
+_BREAKING_MEAN = Doubt("a mean tension of the load is above the wire's strength; check its unit")
 
 
 @attrs.frozen(kw_only=True)
 class Wire:
     """A steel wire rope or spiral strand, protected from corrosion.
 
-    API's fatigue curves take the load's mean tension, or else `mean_tension`; DNV's take the
-    `diameter`.
+    API's fatigue curves take the higher of the load's mean tension and `mean_tension`; DNV's take
+    the `diameter`.
 
     Parameters
     ----------
@@ -58,7 +69,8 @@ class Wire:
     fatigue_curve : {"api-six-strand", "api-spiral", "dnv-stranded", "dnv-spiral"}, optional
         The T-N or S-N curve.
     mean_tension : Real, optional
-        For the API curves, where the load has no mean tension, kN. By default, 30% of the strength.
+        For the API curves, kN; the load's mean tension replaces it where that is higher. With
+        neither, it is 30% of the strength.
     fatigue_sigma : Real, optional
         Standard deviation of log10 N, in place of the curve's own.
     mbs : float, optional
@@ -92,7 +104,7 @@ class Wire:
         "kN",
         default=None,
         at_least=0,
-        doc="For the API curves, where the load has none; 30% of the strength if not given",
+        doc="For the API curves, unless the load's is higher; with neither, 30% of the strength",
     )
     fatigue_sigma: Real | None = fatigue_sigma_field()
     mbs: Real | None = quantity(
@@ -190,7 +202,7 @@ class Wire:
         return curve.shifted(-MEAN_LOAD_SLOPES.get(self.fatigue_curve, 0) * self._mean_load(x))
 
     def curve_at_mean(self, x: Sample, curve: Curve, mean_tension: Numbers | None) -> Curve | None:
-        """Move an API curve to the load's mean tension.
+        """Move an API curve to the load's mean tension, but never below `mean_tension`.
 
         Parameters
         ----------
@@ -210,15 +222,21 @@ class Wire:
             return None
         if mean_tension is None:
             return curve
-        mean_load = self._over_strength(x, mean_tension)
-        warnings = {
-            **curve.warnings,
-            _ASSUMED_MEAN: False,
-            _SMALL_MEAN: False,
-            _MEAN_OF_LOAD: self.mean_tension is not None,
-            _UNUSUAL_MEAN_OF_LOAD: (mean_load < _LEAST_MEAN_LOAD) | (mean_load >= 1),
-        }
-        decades = MEAN_LOAD_SLOPES[self.fatigue_curve] * (self._mean_load(x) - mean_load)
+        own, mean_load = self._mean_load(x), self._over_strength(x, mean_tension)
+        warnings = {**curve.warnings, _ASSUMED_MEAN: False, _BREAKING_MEAN: mean_load >= 1}
+        if self.mean_tension is None:
+            warnings[_NO_PRETENSION] = mean_load < _LEAST_PRETENSION
+        else:
+            # Nothing tells a slack line from a load that holds only the dynamic part of the
+            # tension, so the safer of the two means is taken.
+            disagree = own - mean_load > _MOST_SHORTFALL
+            warnings[_HIGHER_MEAN] = mean_load > own
+            warnings[_LOWER_MEAN] = (mean_load < own) & ~disagree
+            warnings[_MEANS_DISAGREE] = disagree
+            mean_load = np.maximum(mean_load, own)
+            # A mean_tension of about 0 vouches for nothing.
+            warnings[_NO_PRETENSION] = mean_load < _LEAST_MEAN_LOAD
+        decades = MEAN_LOAD_SLOPES[self.fatigue_curve] * (own - mean_load)
         return attrs.evolve(curve, warnings=warnings).shifted(decades)
 
     def warnings(self, x: Sample) -> dict[str, Any]:

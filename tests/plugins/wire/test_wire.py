@@ -3,8 +3,8 @@ import math
 import pandas as pd
 import pytest
 
-from moorwise import InputError, Normal, Sample, solve
-from moorwise_fatigue import Fatigue, TensionHistogram
+from moorwise import InputError, Normal, Sample, solve, sweep
+from moorwise_fatigue import Fatigue, TensionHistogram, WeibullRanges
 from moorwise_wire import Wire
 
 STRESS = 1000e3 / (math.pi * 100**2 / 4)
@@ -47,6 +47,44 @@ def test_the_usual_mean_load_gives_banfields_table_and_is_said(curve, printed):
 def test_a_mean_tension_that_looks_like_a_fraction_is_questioned():
     warnings = solved(fatigue_curve="api-spiral", mean_tension=0.3).warnings
     assert any("not a fraction" in warning for warning in warnings)
+
+
+def at_means(of_load, own):
+    load = WeibullRanges(cycles_per_year=1e6, scale=100, shape=1, mean_tension=of_load)
+    wire = Wire(
+        breaking_strength=10_000, fatigue_curve="api-spiral", fatigue_sigma=0.2, mean_tension=own
+    )
+    return Fatigue(load, wire, years=1)
+
+
+def damage_at(mean):
+    return 1e6 * math.gamma(6.05) * 0.01**5.05 / 10 ** (3.25 - 3.43 * mean / 10_000)
+
+
+@pytest.mark.parametrize(
+    "of_load, own, used, says, is_doubt",
+    [
+        (4000, 2000, 4000, "load's mean tension is used", False),
+        (1600, 2000, 2000, "wire's mean_tension is used", False),
+        (1400, 2000, 2000, "includes the pretension", True),
+        (250, 2000, 2000, "includes the pretension", True),
+        (250, None, 250, "leaves out the pretension", True),
+        (400, 300, 400, "load's mean tension is used", False),
+        (50, 0, 50, "leaves out the pretension", True),
+        (20_000, 2000, 10_000, "above the wire's strength", True),
+    ],
+)
+def test_the_higher_mean_is_used_and_a_low_one_is_doubted(of_load, own, used, says, is_doubt):
+    result = solve(at_means(of_load, own), solver="form")
+    assert result.details["damage"] == pytest.approx(damage_at(used))
+    assert any(says in warning for warning in (result.doubts if is_doubt else result.warnings))
+    assert bool(result.doubts) == is_doubt
+
+
+def test_each_point_of_a_sweep_takes_its_own_higher_mean():
+    table = sweep(at_means, {"of_load": [250, 1800, 2500, 4000], "own": [2000]}, solver="form")
+    assert list(table["damage"]) == pytest.approx([*map(damage_at, [2000, 2000, 2500, 4000])])
+    assert [bool(doubts) for doubts in table["doubts"]] == [True, False, False, False]
 
 
 def test_strength_does_not_age():
