@@ -64,12 +64,14 @@ class Accumulation:
     def by_sea_state(self, load: CyclicLoad) -> dict[str, Self]:
         """Divide the damage among the sea states of its `load`."""
         states = load.sea_states(self.x) if hasattr(load, "sea_states") else {}
-        divided = {}
+        parts, divided = [], {}
+        if states and self.parts:
+            parts = parts_by_mean(self.x, load, self.capacity, self.new, by_sea_state=True)
         for name, spectrum in states.items():
-            if self.parts:
-                own = [part for part in self.parts if part.sea_state == name]
-                if len(self.parts) == 1 and not self.parts[0].sea_state:  # One mean serves all.
-                    own = [self.parts[0]._replace(spectrum=spectrum)]
+            if parts:
+                own = [part for part in parts if part.sea_state == name]
+                if len(parts) == 1 and not parts[0].sea_state:  # One mean serves all.
+                    own = [parts[0]._replace(spectrum=spectrum)]
                 spectrum = EquivalentSpectrum(spectrum.measure, self.new, own)
             divided[name] = attrs.evolve(self, spectrum=spectrum)
         return divided

@@ -165,9 +165,7 @@ class HistogramLoad:
         list of (str, Array, Spectrum)
             Each part's sea state, mean tension in kN and cycles; none without such a column.
         """
-        spot = 0 if self._number is None else x[self._number].astype(np.intp) - 1
-        parts = self._table.by_mean
-        return [(name, means[spot], self._spectrum(x, bins)) for name, means, bins in parts]
+        return self._at_spot(x, self._table.by_mean)
 
     def details(self, x: Sample) -> dict[str, Any]:
         """Name the hot spot, and say how each column was read."""
@@ -183,6 +181,12 @@ class HistogramLoad:
             slip = f'duration is {self.duration:g} h; did you mean "{self.duration:g} s"?'
             warnings[Doubt(slip)] = True
         return warnings
+
+    def _at_spot(
+        self, x: Sample, parts: list[tuple[str, Array, Bins]]
+    ) -> list[tuple[str, Array, Spectrum]]:
+        spot = 0 if self._number is None else x[self._number].astype(np.intp) - 1
+        return [(name, means[spot], self._spectrum(x, bins)) for name, means, bins in parts]
 
     def _spectrum(self, x: Sample, bins: Bins) -> Spectrum:
         if self._number is None:
@@ -207,6 +211,16 @@ class HistogramLoad:
             if not is_fixed(given) or np.any((given % 1 != 0) | (given > len(self.hot_spots))):
                 raise InputError(f"must be a whole number from 1 to {len(self.hot_spots):,}")
             return given
+
+
+def pooled_by_mean(load: Any, x: Sample) -> list[tuple[str, Array, Spectrum]]:
+    """Give a load's `cycles_by_mean`, with the sea states of a table merged.
+
+    A rainflow matrix repeats its means in every sea state, and each part costs a sum of the damage.
+    """
+    if getattr(type(load), "cycles_by_mean", None) is HistogramLoad.cycles_by_mean:
+        return HistogramLoad._at_spot(load, x, load._table.pooled_by_mean)
+    return list(load.cycles_by_mean(x))
 
 
 def _number_of(name: str, hot_spots: tuple[str, ...]) -> float:

@@ -1,5 +1,7 @@
 """The column of mean tensions that a load's table may have."""
 
+from pathlib import Path
+
 import attrs
 
 from moorwise import Array, InputError, units
@@ -13,11 +15,15 @@ _HEADINGS = (
 _IF_A_FORCE = ("mean", "cycle mean", "T mean", "mean T")  # These may be of a stress or a period.
 
 
+class UnreadMeans(InputError):
+    """The table has a column of mean tensions, but it cannot be used."""
+
+
 @attrs.frozen(eq=False)
 class MeanColumn:
     """The mean tension of each row, in kN, or the `fault` that kept the column from being read.
 
-    Most curves do not need the mean, so the fault is raised only for one that does.
+    Most curves do not need the mean, so the fault is raised only when the values are asked for.
     """
 
     values: Array | None = None
@@ -26,7 +32,7 @@ class MeanColumn:
     def get(self) -> Array | None:
         """Return the values; None if the table has no such column."""
         if self.fault is not None:
-            raise self.fault
+            raise UnreadMeans(self.fault.cause, key=self.fault.key, file=Path(self.fault.file).name)
         return self.values
 
 

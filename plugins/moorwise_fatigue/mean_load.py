@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from moorwise import Array, Curve, CyclicLoad, InputError, Measure, Numbers, Sample, Spectrum
+from moorwise import Array, Curve, CyclicLoad, Doubt, InputError, Measure, Numbers, Sample, Spectrum
+from moorwise_fatigue.histograms import pooled_by_mean
+from moorwise_fatigue.mean_column import UnreadMeans
 from moorwise_fatigue.miner import unit_range
 
 
@@ -44,16 +46,36 @@ class EquivalentSpectrum:
         return np.asarray(part.spectrum.log_moment(m, lower, upper) + log_weight)
 
 
-def parts_by_mean(x: Sample, load: CyclicLoad, capacity: Any, curve: Curve) -> list[Part]:
-    """Divide the load's cycles by mean tension; empty if that makes no difference to `curve`."""
+def parts_by_mean(
+    x: Sample, load: CyclicLoad, capacity: Any, curve: Curve, *, by_sea_state: bool = False
+) -> list[Part]:
+    """Divide the load's cycles by mean tension; empty if that makes no difference to `curve`.
+
+    Sea states may be merged, unless `by_sea_state` is set.
+    """
     if not hasattr(capacity, "curve_at_mean") or capacity.curve_at_mean(x, curve, 0.0) is None:
         return []
-    stated = load.cycles_by_mean(x) if hasattr(load, "cycles_by_mean") else []
+    stated: Sequence[tuple[str, Numbers | None, Spectrum]] = []
+    try:
+        if hasattr(load, "cycles_by_mean"):
+            stated = load.cycles_by_mean(x) if by_sea_state else pooled_by_mean(load, x)
+    except UnreadMeans as fault:
+        return [Part("", load.spectrum(x), _at_own_mean(x, capacity, curve, fault))]
     parts = [
         Part(name, spectrum, capacity.curve_at_mean(x, curve, mean))
         for name, mean, spectrum in stated or [("", None, load.spectrum(x))]
     ]
     return [] if all(part.curve is curve for part in parts) else parts
+
+
+def _at_own_mean(x: Sample, capacity: Any, curve: Curve, fault: UnreadMeans) -> Curve:
+    """Fall back on the capacity's own mean tension, with a doubt; without one, raise `fault`."""
+    try:
+        own: Curve = capacity.curve_at_mean(x, curve, None)
+    except InputError:
+        raise fault from None
+    doubt = Doubt(f"the curve takes the capacity's mean tension, and not the load's: {fault}")
+    return attrs.evolve(own, warnings={**own.warnings, doubt: True})
 
 
 def require_same_shape(curve: Curve, at_mean: Curve) -> None:

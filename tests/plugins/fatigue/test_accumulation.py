@@ -148,13 +148,78 @@ def test_each_hot_spot_has_its_own_means():
 
 
 @pytest.mark.parametrize(
-    "heading, mean", [("mean tension", 2), ("mean tension [%]", 20), ("mean load [kN]", "high")]
+    "heading, means, cause",
+    [
+        ("mean tension", [2000, 2000], "has no unit"),
+        ("mean tension [% MBL]", [20, 20], "cannot be converted"),
+        ("mean tension [kN]", [None, None], "is empty"),
+        ("mean tension [kN]", [2000, ""], "is empty"),
+        ("mean tension [kN]", [2000, -1], "negative"),
+        ("mean load [kN]", ["high", "low"], "high"),
+    ],
 )
-def test_a_mean_that_cannot_be_read_stops_only_a_curve_that_needs_it(heading, mean):
-    load = histogram({"range [kN]": [500], "cycles per year": [1e5], heading: [mean]})
-    assert details(load, Wire(breaking_strength=1e4, diameter=100, fatigue_curve="dnv-spiral"))
-    with pytest.raises(InputError, match="mean"):
-        details(load, strand())
+def test_a_mean_that_cannot_be_read_gives_way_to_the_capacitys_own(heading, means, cause):
+    table = {"sea state": ["a", "b"], "probability": 0.5, "range [kN]": 500}
+    table |= {"cycles per year": 1e5, heading: means}
+    load = histogram(table)
+    for keys, mean in (({"mean_tension": 2500}, 2500), ({}, 3000)):
+        result = mw.solve(Fatigue(load, strand(**keys), years=1), solver="form")
+        half = strand_damage(5e4, 500, mean)
+        assert result.details["damage"] == pytest.approx(2 * half)
+        assert result.details["damage_by_sea_state"] == pytest.approx({"a": half, "b": half})
+        (doubt,) = result.doubts
+        assert f"column '{heading.split(' [')[0]}'" in doubt
+        assert cause in doubt
+    dnv = Wire(breaking_strength=1e4, diameter=100, fatigue_curve="dnv-spiral")
+    assert not mw.solve(Fatigue(load, dnv, years=1), solver="form").doubts
+    with pytest.raises(InputError, match=cause):
+        histogram(table, mean_column=heading)
+
+
+def test_a_capacity_with_no_mean_of_its_own_names_the_column_that_cannot_be_read():
+    class Needy(Rod):
+        def curve_at_mean(self, x, curve, mean_tension):
+            if mean_tension is None:
+                raise InputError("needs a mean")
+            return curve
+
+    load = histogram({"range [kN]": [500], "cycles per year": [1e5], "mean tension": [2]})
+    with pytest.raises(InputError, match="'mean tension': has no unit"):
+        Fatigue(load, Needy(), years=1)
+
+
+@pytest.mark.parametrize("spot, highest", [("a", 3000), ("b", 600)])
+def test_many_means_are_grouped_on_the_safe_side(spot, highest):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(
+        {
+            "hot spot": np.repeat(["a", "b"], 1000),
+            "sea state": np.tile(["w", "x", "y", "z"], 500),
+            "probability": 0.25,
+            "range [kN]": rng.uniform(100, 900, 2000),
+            "cycles per year": 1000,
+            "mean tension [kN]": rng.uniform(0, np.repeat([3000, 600], 1000)),
+        }
+    )
+    table["exact"] = strand_damage(250, table["range [kN]"], table["mean tension [kN]"])
+    exact = table[table["hot spot"] == spot].groupby("sea state")["exact"].sum()
+    means = []
+
+    class Counting(Wire):
+        def curve_at_mean(self, x, curve, mean_tension):
+            means.append(mean_tension)
+            return super().curve_at_mean(x, curve, mean_tension)
+
+    wire = Counting(breaking_strength=10_000, fatigue_curve="api-spiral")
+    state = Fatigue(histogram(table.drop(columns="exact"), hot_spot=spot), wire, years=1)
+    found, most = state.details(Sample()), 10 ** (3.43 * highest / 200 / 10_000)
+    assert 1 <= found["damage"] / exact.sum() <= most
+    assert sum(found["damage_by_sea_state"].values()) == pytest.approx(found["damage"])
+    assert all(1 <= found["damage_by_sea_state"][k] / exact[k] <= most for k in "wxyz")
+    # The cost of a margin must not grow with the number of sea states.
+    means.clear()
+    state.margin(Sample(), 1)
+    assert len(means) <= 201
 
 
 def test_weibull_ranges_take_an_uncertain_mean():
@@ -183,8 +248,9 @@ def test_a_spectrum_has_one_mean():
 
     ratio = details(load(2000), strand())["damage"] / details(load(1000), strand())["damage"]
     assert ratio == pytest.approx(10**0.343)
-    with pytest.raises(InputError, match="mean tension differs"):
-        details(load([1000, 1000, 2000]), strand())
+    result = mw.solve(Fatigue(load([1000, 1000, 2000]), strand(), years=1), solver="form")
+    assert result.details["damage"] == pytest.approx(details(load(3000), strand())["damage"])
+    assert any("mean tension differs" in doubt for doubt in result.doubts)
 
 
 def test_records_give_their_mean_unless_it_was_removed(tmp_path):
@@ -194,10 +260,23 @@ def test_records_give_their_mean_unless_it_was_removed(tmp_path):
         frame = pd.DataFrame({"time [s]": time, "T [MN]": mean + 0.2 * np.cos(np.pi * time / 5)})
         frame.to_csv(tmp_path / f"{name}.csv", index=False)
         records.append({"file": tmp_path / f"{name}.csv", "probability": probability})
-    found = details(TensionRecords(records=records, channel="T"), strand(mean_tension=2500))
-    shares = ((0.5, 1500), (0.3, 3500), (0.2, 2500))
+    found = details(TensionRecords(records=records, channel="T"), strand(mean_tension=1200))
+    shares = ((0.5, 1500), (0.3, 3500), (0.2, 1200))
     expected = [strand_damage(p * SECONDS_PER_YEAR / 10, 400, mean) for p, mean in shares]
     assert list(found["damage_by_sea_state"].values()) == pytest.approx(expected)
+
+
+def test_a_record_of_the_dynamic_part_does_not_lower_the_wires_mean(tmp_path):
+    time = np.arange(2001) * 5.0
+    frame = pd.DataFrame({"time [s]": time, "T [kN]": 250 + 200 * np.cos(np.pi * time / 5)})
+    frame.to_csv(tmp_path / "dynamic.csv", index=False)
+    load = TensionRecords(
+        records=[{"file": tmp_path / "dynamic.csv", "probability": 1}], channel="T"
+    )
+    result = mw.solve(Fatigue(load, strand(mean_tension=2000), years=1), solver="form")
+    expected = strand_damage(SECONDS_PER_YEAR / 10, 400, 2000)
+    assert result.details["damage"] == pytest.approx(expected)
+    assert any("pretension" in doubt for doubt in result.doubts)
 
 
 @attrs.frozen
