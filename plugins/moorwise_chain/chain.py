@@ -39,8 +39,6 @@ _THICKEST = 360.0  # mm: the formula for MBL peaks at 367, far beyond any chain 
 _CURVES = CURVES | {lone.NAME: lone.FORM}
 _TINY = 1e-9  # Keeps a divisor above 0 in the tail of a distribution.
 
-_MEAN_OF_LOAD = "the load's mean tension is used in place of the chain's mean_tension"
-
 
 @attrs.frozen(kw_only=True)
 class Chain:
@@ -328,9 +326,11 @@ class Chain:
         """
         if self.fatigue_b1 is None:
             return None
-        warnings = _without(curve, NO_MEAN)
+        warnings, mbl = _without(curve, NO_MEAN), np.maximum(self._mbl(x, 0.0), _TINY)
         if mean_tension is not None:
-            warnings[_MEAN_OF_LOAD] = self.mean_tension is not None
+            if self.mean_tension is not None:
+                shortfall = 100 * (x[self.mean_tension] - mean_tension) / mbl
+                warnings |= lone.replaced_mean_warnings(shortfall)
         elif self.mean_tension is not None:
             mean_tension = x[self.mean_tension]
         else:
@@ -340,7 +340,7 @@ class Chain:
                 "the load's table (a histogram's mean_column names any other), or records that "
                 "include the pretension"
             )
-        percent = 100 * np.maximum(mean_tension, 0) / np.maximum(self._mbl(x, 0.0), _TINY)
+        percent = 100 * np.maximum(mean_tension, 0) / mbl
         curve = attrs.evolve(curve, warnings=warnings | lone.mean_load_doubts(percent))
         return curve.shifted(x[self.fatigue_b1] * percent)
 

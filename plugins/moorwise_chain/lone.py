@@ -21,6 +21,7 @@ FORM = NamedCurve(
 
 # Empirical bounds on the mean tension of a mooring line, % of MBL
 _LEAST_MEAN, _MOST_MEAN = 1.0, 50.0
+_MOST_SHORTFALL = 5.0  # of the load's mean below the chain's own, % of MBL; empirical
 
 
 def grade_at(age: float, grade: Array, reached_at: Array) -> Array:
@@ -40,4 +41,16 @@ def mean_load_doubts(percent: Numbers) -> dict[str, object]:
             f"a mean tension is over {_MOST_MEAN:g}% of the chain's MBL, where the curve's "
             "mean-load term is an extrapolation; check its unit"
         ): percent > _MOST_MEAN,
+    }
+
+
+def replaced_mean_warnings(shortfall: Numbers) -> dict[str, object]:
+    """Say that the load's mean tension is used, and doubt a `shortfall` in it, in % of MBL."""
+    return {
+        "the load's mean tension is used in place of the chain's mean_tension": True,
+        Doubt(
+            "a mean tension of the load is below the chain's mean_tension by over "
+            f"{_MOST_SHORTFALL:g}% of the MBL, which gives less damage; check that it includes "
+            "the pretension, and if it does, leave mean_tension out"
+        ): shortfall > _MOST_SHORTFALL,
     }

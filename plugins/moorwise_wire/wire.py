@@ -38,17 +38,20 @@ _SMALL_MEAN = Doubt(
     f"the wire's mean_tension is under {_LEAST_MEAN_LOAD:.0%} of its strength; it is in kN, not a "
     "fraction"
 )
-_HIGHER_MEAN = "the load's mean tension is used where it is above the wire's mean_tension"
-_LOWER_MEAN = "the wire's mean_tension is used where the load's mean tension is below it"
+_MEAN_OF_LOAD = "the load's mean tension is used in place of the wire's mean_tension"
 _MEANS_DISAGREE = Doubt(
     f"a mean tension of the load is below the wire's mean_tension by over {_MOST_SHORTFALL:.0%} of "
-    "the strength, and the wire's is used; check that the load includes the pretension, and if it "
-    "does, lower mean_tension or leave it out"
+    "the strength, and the load's is used, which gives less damage; check that it includes the "
+    "pretension, and if it does, leave mean_tension out"
+)
+_ONLY_DYNAMIC = Doubt(
+    f"a mean tension of the load is under {_LEAST_PRETENSION:.0%} of the wire's strength, as if it "
+    "left out the pretension, so the wire's mean_tension is used there"
 )
 _NO_PRETENSION = Doubt(
     f"a mean tension of the load is under {_LEAST_PRETENSION:.0%} of the wire's strength; if the "
     "load leaves out the pretension, or its unit is wrong, the damage is several times too low. "
-    "Give the wire a mean_tension, which is the least that the curve then takes"
+    "Give the wire a mean_tension, which then stands in for so low a mean"
 )
 _BREAKING_MEAN = Doubt("a mean tension of the load is above the wire's strength; check its unit")
 
@@ -57,8 +60,8 @@ _BREAKING_MEAN = Doubt("a mean tension of the load is above the wire's strength;
 class Wire:
     """A steel wire rope or spiral strand, protected from corrosion.
 
-    API's fatigue curves take the higher of the load's mean tension and `mean_tension`; DNV's take
-    the `diameter`.
+    API's fatigue curves take the load's mean tension, or else `mean_tension`; DNV's take the
+    `diameter`.
 
     Parameters
     ----------
@@ -69,8 +72,8 @@ class Wire:
     fatigue_curve : {"api-six-strand", "api-spiral", "dnv-stranded", "dnv-spiral"}, optional
         The T-N or S-N curve.
     mean_tension : Real, optional
-        For the API curves, kN; the load's mean tension replaces it where that is higher. With
-        neither, it is 30% of the strength.
+        For the API curves, kN, where the load has no mean tension or one under 5% of the strength.
+        With neither, it is 30% of the strength.
     fatigue_sigma : Real, optional
         Standard deviation of log10 N, in place of the curve's own.
     mbs : float, optional
@@ -104,7 +107,7 @@ class Wire:
         "kN",
         default=None,
         at_least=0,
-        doc="For the API curves, unless the load's is higher; with neither, 30% of the strength",
+        doc="For the API curves, where the load has none; 30% of the strength if not given",
     )
     fatigue_sigma: Real | None = fatigue_sigma_field()
     mbs: Real | None = quantity(
@@ -202,7 +205,7 @@ class Wire:
         return curve.shifted(-MEAN_LOAD_SLOPES.get(self.fatigue_curve, 0) * self._mean_load(x))
 
     def curve_at_mean(self, x: Sample, curve: Curve, mean_tension: Numbers | None) -> Curve | None:
-        """Move an API curve to the load's mean tension, but never below `mean_tension`.
+        """Move an API curve to the load's mean tension.
 
         Parameters
         ----------
@@ -227,13 +230,11 @@ class Wire:
         if self.mean_tension is None:
             warnings[_NO_PRETENSION] = mean_load < _LEAST_PRETENSION
         else:
-            # Nothing tells a slack line from a load that holds only the dynamic part of the
-            # tension, so the safer of the two means is taken.
-            disagree = own - mean_load > _MOST_SHORTFALL
-            warnings[_HIGHER_MEAN] = mean_load > own
-            warnings[_LOWER_MEAN] = (mean_load < own) & ~disagree
-            warnings[_MEANS_DISAGREE] = disagree
-            mean_load = np.maximum(mean_load, own)
+            is_dynamic = mean_load < np.minimum(own, _LEAST_PRETENSION)
+            warnings[_ONLY_DYNAMIC] = is_dynamic
+            warnings[_MEAN_OF_LOAD] = ~is_dynamic
+            warnings[_MEANS_DISAGREE] = ~is_dynamic & (own - mean_load > _MOST_SHORTFALL)
+            mean_load = np.where(is_dynamic, own, mean_load)
             # A mean_tension of about 0 vouches for nothing.
             warnings[_NO_PRETENSION] = mean_load < _LEAST_MEAN_LOAD
         decades = MEAN_LOAD_SLOPES[self.fatigue_curve] * (own - mean_load)

@@ -23,8 +23,10 @@ from moorwise._variables.nataf import Correlation, attach, cholesky_factor
 from moorwise._variables.notation import ANY_UNIT, Measured, Notation
 from moorwise._variables.real import Age, is_fixed
 
-# Formulas are evaluated, copied and pickled by recursion, which a longer chain would exhaust.
-_LONGEST_CHAIN = 150
+_TOO_LONG = (
+    f"is in a chain of more than {MAX_NESTING} names that each depend on the next; "
+    "join some of them into one formula"
+)
 _DATE = re.compile(r"(19|20)\d\d-(0[1-9]|1[0-2])(-\d\d?)?")
 _ROLES: dict[str, Any] = {
     "loads": Load,
@@ -148,11 +150,8 @@ class Builder(Notation):
             is_number = table == "variables" and is_fixed(self.built[path].value)
             depth = 1 if is_number else self._depths[path]
             self._depths[asking] = max(self._depths[asking], depth + 1)
-            if self._depths[asking] > _LONGEST_CHAIN:
-                raise InputError(
-                    f"is in a chain of more than {_LONGEST_CHAIN} uncertain names that each depend "
-                    "on the next; join some of them into one formula"
-                )
+            if self._depths[asking] > MAX_NESTING:
+                raise InputError(_TOO_LONG)
         return self.built[path]
 
     @contextmanager
@@ -161,10 +160,7 @@ class Builder(Notation):
             circle = " → ".join([*self._pending[self._pending.index(path) :], path])
             raise InputError(f"is circular: {circle}")
         if len(self._pending) >= MAX_NESTING:
-            raise InputError(
-                f"is in a chain of more than {MAX_NESTING} names that are each used before they "
-                "are defined; define each name above its first use"
-            )
+            raise InputError(_TOO_LONG)
         self._pending.append(path)
         self._depths[path] = 1
         try:

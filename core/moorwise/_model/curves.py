@@ -18,6 +18,7 @@ from moorwise._variables.uncertain import NotANumber, Uncertain
 _MEASURES = get_args(Measure)
 LARGEST_STEP = 0.1
 """Decades of N by which two slopes may miss at the knee; empirical, for rounded constants."""
+_ABSURD_STEP = 1.0  # decades that only a slip explains; empirical
 _STEP_AT_KNEE = Doubt(
     f"the fatigue curve's two slopes are over {LARGEST_STEP:g} decades of N apart at the knee, and "
     "the damage is computed with that step. The knee is a value of R, not of N; the slopes meet if "
@@ -41,7 +42,7 @@ class Curve:
         What a range is divided by, such as a breaking strength in kN.
     knee, m2, log_k2 : float or Array, optional
         A second slope and its intercept, which apply below R = `knee`. Give all three or none.
-        Slopes that do not meet there are used as given, and add a doubt to `warnings`.
+        Slopes that miss there by up to a decade of N are used as given, with a doubt.
     endurance_limit : float or Array, default 0
         The R below which there is no damage.
     area : float or Array, optional
@@ -62,7 +63,7 @@ class Curve:
     Raises
     ------
     InputError
-        If the curve is incomplete, or has a value that is out of range.
+        If the curve is incomplete, has a value out of range, or has slopes that miss by more.
     """
 
     measure: Measure
@@ -103,7 +104,14 @@ class Curve:
                     "if log_k2 = log_k + (m2 - m) * log10(knee)",
                     key=key,
                 )
-        has_step = np.abs(step_at_knee(self)) > LARGEST_STEP
+        step = np.abs(step_at_knee(self))
+        if _is_single(step) and step > _ABSURD_STEP:
+            raise Mistake(
+                f"the curve's two slopes are {step:.3g} decades of N apart at the knee, which is a "
+                "value of R. They meet if log_k2 = log_k + (m2 - m) * log10(knee)",
+                key="knee",
+            )
+        has_step = step > LARGEST_STEP
         # A copy with other constants inherits the warnings, so the condition is renewed.
         if has_step.any() or _STEP_AT_KNEE in self.warnings:
             object.__setattr__(self, "warnings", {**self.warnings, _STEP_AT_KNEE: has_step})

@@ -53,14 +53,13 @@ class Immutable(InputError, AttributeError):
 
 
 class _Sealing(ABCMeta):
-    """Records the constructor's arguments, and makes the core's own distributions immutable."""
+    """Makes each instance immutable once its constructor returns, and records the arguments."""
 
     if not TYPE_CHECKING:  # Type checkers would take these for the constructor's signature.
 
         def __call__(cls, *args, **kwargs):
             made = super().__call__(*args, **kwargs)
-            if cls.__module__.startswith("moorwise."):
-                vars(made)[SEALED] = True
+            vars(made)[SEALED] = True
             # Other arguments, such as an open file, might stop the distribution being pickled.
             if all(map(_is_plain, (*args, *kwargs.values()))):
                 vars(made)[ARGUMENTS] = args, kwargs
@@ -87,8 +86,8 @@ class Distribution(Uncertain, metaclass=_Sealing):
     numpy. Any other array, such as a table of quantiles, goes in an attribute whose name begins
     with an underscore.
 
-    The built-in distributions are immutable. One of your own becomes so once a `Case` holds it,
-    except to its own methods.
+    A distribution is immutable once its constructor has returned, apart from such private
+    attributes and what its own methods set, such as a table that is built on first use.
     """
 
     @abstractmethod
@@ -216,29 +215,23 @@ class Distribution(Uncertain, metaclass=_Sealing):
             object.__setattr__(twin, name, value)
         return twin
 
-    def _before_change(self, name: str) -> None:
-        """Refuse to change a sealed distribution; otherwise forget what the change outdates."""
-        if name.startswith("_") or _runs_a_method_of(sys._getframe(2), self):
-            return
-        if SEALED in vars(self):
+    def _check_mutable(self, name: str) -> None:
+        is_guarded = SEALED in vars(self) and not name.startswith("_")
+        if is_guarded and not _runs_a_method_of(sys._getframe(2), self):
             raise Immutable(
                 f"a distribution cannot be changed, since components may share it; make a new "
                 f"{type(self).__name__}",
                 key=name,
             )
-        vars(self).pop(ARGUMENTS, None)
-        for key in list(vars(self)):
-            if isinstance(getattr(type(self), key, None), functools.cached_property):
-                del vars(self)[key]
 
     if not TYPE_CHECKING:  # Type checkers would then allow any attribute.
 
         def __setattr__(self, name, value):
-            self._before_change(name)
+            self._check_mutable(name)
             super().__setattr__(name, value)
 
         def __delattr__(self, name):
-            self._before_change(name)
+            self._check_mutable(name)
             super().__delattr__(name)
 
 

@@ -55,7 +55,6 @@ def alias(value: Real) -> Real:
             twin: Variable = attrs.evolve(value, parameters=parameters)
         case Distribution():
             twin = copy.copy(value)
-            vars(value)[SEALED] = True  # A later change would not reach the twin.
         case _:
             return value
     known = vars(value)

@@ -176,15 +176,15 @@ def chain_of_names(length, order=list, first='{ distribution = "normal", mean = 
     return formula_case("\n".join([noise, f"v0 = {first}", *links]), f"v{length - 1} + z")
 
 
-@pytest.mark.parametrize(("order", "longest", "limit"), [(list, 149, 150), (reversed, 33, 32)])
-def test_a_chain_of_names_is_refused_only_past_its_limit(order, longest, limit):
-    assert beta(chain_of_names(longest, order)) == pytest.approx(3)
-    for length in (longest + 1, 400):
-        with pytest.raises(mw.InputError, match=f"chain of more than {limit} "):
+@pytest.mark.parametrize("order", [list, reversed, sorted])
+def test_a_long_chain_of_names_is_refused_in_any_order(order):
+    assert beta(chain_of_names(31, order)) == pytest.approx(3)
+    for length in (32, 400):
+        with pytest.raises(mw.InputError, match="chain of more than 32 names"):
             mw.Case(chain_of_names(length, order))
 
 
-def test_a_chain_of_fixed_values_has_no_limit():
+def test_a_chain_of_fixed_values_that_are_defined_in_order_has_no_limit():
     assert beta(chain_of_names(400, first="3e-9")) == pytest.approx(3, rel=1e-4)
 
 

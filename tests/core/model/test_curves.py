@@ -13,6 +13,8 @@ LOG_K2 = 12 + 2 * np.log10(50)
         ({"m2": 5, "knee": 50}, "log_k2: is missing"),
         ({"m2": 5, "log_k2": LOG_K2}, "knee: is missing"),
         ({"knee": np.array([50.0, 60.0])}, "m2: is missing"),
+        ({"m2": 5, "log_k2": LOG_K2, "knee": 1e7}, "apart at the knee"),
+        ({"m2": 5, "log_k2": LOG_K2 + 1.2, "knee": 50}, "1.2 decades"),
         ({"m": -3}, "m: must be above 0"),
         ({"sigma": -0.2}, "sigma: must be at least 0"),
         ({"measure": "Stress"}, "did you mean 'stress'"),
@@ -28,7 +30,7 @@ def test_an_incomplete_or_contradictory_curve_is_refused(keys, says):
 
 @pytest.mark.parametrize(
     ("step", "knee", "doubted"),
-    [(0, 50, False), (0.05, 50, False), (0.2, 50, True), (-0.2, 50, True), (0, 1e7, True)],
+    [(0, 50, False), (0.05, 50, False), (0.2, 50, True), (-0.2, 50, True)],
 )
 def test_slopes_that_miss_at_the_knee_are_doubted_until_they_meet(step, knee, doubted):
     curve = mw.Curve(measure="stress", m=3, log_k=12, m2=5, log_k2=LOG_K2 + step, knee=knee)

@@ -61,22 +61,12 @@ def test_two_objects_are_two_variables_whatever_their_source(cls):
     assert beta(mw.Formula("4 - a - b", {"a": cls(0), "b": cls(0)})) == pytest.approx(4 / 2**0.5)
 
 
-@pytest.mark.parametrize("name", ["scale", "mean", "cov"])
-def test_a_built_in_distribution_cannot_be_changed(name):
-    made = mw.Normal(mean=0, std=1)
+@pytest.mark.parametrize("made", [mw.Normal(mean=0, std=1), Shifted(1)])
+@pytest.mark.parametrize("name", ["scale", "centre", "mean", "cov"])
+def test_a_distribution_cannot_be_changed(made, name):
     for each in (made, copy.deepcopy(made), pickle.loads(pickle.dumps(made))):
         with pytest.raises(mw.InputError, match="cannot be changed"):
             setattr(each, name, 2.0)
-
-
-def test_a_users_distribution_can_be_changed_until_a_case_holds_it():
-    mine = Shifted(1)
-    assert mine.mean == pytest.approx(1)
-    mine.centre = 5
-    assert (repr(mine), mine.mean) == ("Shifted(centre=5)", pytest.approx(5))
-    mw.Case(LINEAR).changed({"variables.R": mine}).limit_states  # noqa: B018
-    with pytest.raises(mw.InputError, match="cannot be changed"):
-        mine.centre = 6
 
 
 def test_a_distribution_may_set_its_own_attributes_at_any_time():

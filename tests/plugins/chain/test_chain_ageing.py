@@ -156,6 +156,12 @@ def test_the_loads_mean_comes_before_the_chains_and_says_so():
     assert not result.doubts
 
 
+def test_a_loads_mean_far_below_the_chains_is_doubted():
+    load = tensions(**{"mean tension [kN]": [250]})
+    result = mw.solve(Fatigue(load, chain(**LONE, mean_tension=2000), years=5), solver="form")
+    assert any("includes the pretension" in doubt for doubt in result.doubts)
+
+
 @pytest.mark.parametrize("mean, says", [(0.15, "under 1%"), (15, "under 1%"), (6000, "over 50%")])
 def test_an_unlikely_mean_is_doubted(mean, says):
     state = Fatigue(tensions(), chain(**LONE, mean_tension=mean), years=1)

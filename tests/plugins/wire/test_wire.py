@@ -65,25 +65,25 @@ def damage_at(mean):
     "of_load, own, used, says, is_doubt",
     [
         (4000, 2000, 4000, "load's mean tension is used", False),
-        (1600, 2000, 2000, "wire's mean_tension is used", False),
-        (1400, 2000, 2000, "includes the pretension", True),
-        (250, 2000, 2000, "includes the pretension", True),
+        (1600, 2000, 1600, "load's mean tension is used", False),
+        (1400, 2000, 1400, "includes the pretension", True),
+        (250, 2000, 2000, "wire's mean_tension is used", True),
         (250, None, 250, "leaves out the pretension", True),
         (400, 300, 400, "load's mean tension is used", False),
         (50, 0, 50, "leaves out the pretension", True),
         (20_000, 2000, 10_000, "above the wire's strength", True),
     ],
 )
-def test_the_higher_mean_is_used_and_a_low_one_is_doubted(of_load, own, used, says, is_doubt):
+def test_the_loads_mean_is_used_unless_it_lacks_the_pretension(of_load, own, used, says, is_doubt):
     result = solve(at_means(of_load, own), solver="form")
     assert result.details["damage"] == pytest.approx(damage_at(used))
     assert any(says in warning for warning in (result.doubts if is_doubt else result.warnings))
     assert bool(result.doubts) == is_doubt
 
 
-def test_each_point_of_a_sweep_takes_its_own_higher_mean():
+def test_each_point_of_a_sweep_takes_its_own_mean():
     table = sweep(at_means, {"of_load": [250, 1800, 2500, 4000], "own": [2000]}, solver="form")
-    assert list(table["damage"]) == pytest.approx([*map(damage_at, [2000, 2000, 2500, 4000])])
+    assert list(table["damage"]) == pytest.approx([*map(damage_at, [2000, 1800, 2500, 4000])])
     assert [bool(doubts) for doubts in table["doubts"]] == [True, False, False, False]
 
 
