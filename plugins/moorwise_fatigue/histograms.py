@@ -182,6 +182,15 @@ class HistogramLoad:
             warnings[Doubt(slip)] = True
         return warnings
 
+    def _pooled_by_mean(self, x: Sample) -> list[tuple[str, Array, Spectrum]]:
+        """Give `cycles_by_mean` with the sea states merged, unless a subclass has its own.
+
+        A rainflow matrix repeats its means in every sea state, and each part costs a sum of damage.
+        """
+        if type(self).cycles_by_mean is not HistogramLoad.cycles_by_mean:
+            return self.cycles_by_mean(x)
+        return self._at_spot(x, self._table.pooled_by_mean)
+
     def _at_spot(
         self, x: Sample, parts: list[tuple[str, Array, Bins]]
     ) -> list[tuple[str, Array, Spectrum]]:
@@ -211,16 +220,6 @@ class HistogramLoad:
             if not is_fixed(given) or np.any((given % 1 != 0) | (given > len(self.hot_spots))):
                 raise InputError(f"must be a whole number from 1 to {len(self.hot_spots):,}")
             return given
-
-
-def pooled_by_mean(load: Any, x: Sample) -> list[tuple[str, Array, Spectrum]]:
-    """Give a load's `cycles_by_mean`, with the sea states of a table merged.
-
-    A rainflow matrix repeats its means in every sea state, and each part costs a sum of the damage.
-    """
-    if getattr(type(load), "cycles_by_mean", None) is HistogramLoad.cycles_by_mean:
-        return HistogramLoad._at_spot(load, x, load._table.pooled_by_mean)
-    return list(load.cycles_by_mean(x))
 
 
 def _number_of(name: str, hot_spots: tuple[str, ...]) -> float:

@@ -6,6 +6,7 @@ import attrs
 
 from moorwise import Array, InputError, units
 from moorwise.tables import Table
+from moorwise_fatigue.mean_load import UnreadMeans
 
 _LOADS = ("tension", "load", "force", "effective tension", "line tension", "fairlead tension")
 _HEADINGS = (
@@ -13,10 +14,6 @@ _HEADINGS = (
     *(f"{load} mean" for load in _LOADS),
 )
 _IF_A_FORCE = ("mean", "cycle mean", "T mean", "mean T")  # These may be of a stress or a period.
-
-
-class UnreadMeans(InputError):
-    """The table has a column of mean tensions, but it cannot be used."""
 
 
 @attrs.frozen(eq=False)

@@ -8,9 +8,11 @@ import attrs
 import numpy as np
 
 from moorwise import Array, Curve, CyclicLoad, Doubt, InputError, Measure, Numbers, Sample, Spectrum
-from moorwise_fatigue.histograms import pooled_by_mean
-from moorwise_fatigue.mean_column import UnreadMeans
 from moorwise_fatigue.miner import unit_range
+
+
+class UnreadMeans(InputError):
+    """The table has a column of mean tensions, but it cannot be used."""
 
 
 class Part(NamedTuple):
@@ -58,7 +60,8 @@ def parts_by_mean(
     stated: Sequence[tuple[str, Numbers | None, Spectrum]] = []
     try:
         if hasattr(load, "cycles_by_mean"):
-            stated = load.cycles_by_mean(x) if by_sea_state else pooled_by_mean(load, x)
+            pooled = getattr(load, "_pooled_by_mean", load.cycles_by_mean)
+            stated = load.cycles_by_mean(x) if by_sea_state else pooled(x)
     except UnreadMeans as fault:
         return [Part("", load.spectrum(x), _at_own_mean(x, capacity, curve, fault))]
     parts = [

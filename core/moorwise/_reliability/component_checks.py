@@ -50,7 +50,7 @@ def check_components(problem: InternalProblem, max_evaluations: float | None = N
     InputError
         If the margin at a point depends on the other points, or ignores a period that matters.
     """
-    if not _has_foreign_code(problem.inventory):
+    if not has_foreign_code(problem.inventory):
         return []
     members = list(_members_to_check(problem))
     affordable = _BUDGET_SHARE * (max_evaluations or np.inf) / (2 * max(len(members), 1))
@@ -128,7 +128,7 @@ def _check_member(
                 curves = (curve_doubts(c, x) for c in _fatigue_capacities(inside))
                 warnings: list[str] = [doubt for doubts in curves for doubt in doubts]
                 warnings += _changed_in_place(inside, used.year(1), x)
-                if not _is_shipped(type(state)) and count == _POINTS:
+                if not is_shipped(type(state)) and count == _POINTS:
                     warnings += _check_period(
                         problem, state, functools.partial(margin, u), together
                     )
@@ -197,7 +197,7 @@ def _members_to_check(problem: InternalProblem) -> Iterator[tuple[LimitState, In
     for member in leaves(state):
         inside = problem.inventory if member is state else Inventory([member])
         is_costly = any(isinstance(c, FunctionLimitState) for c in inside.components.values())
-        if _has_foreign_code(inside) and not is_costly:
+        if has_foreign_code(inside) and not is_costly:
             yield member, inside
 
 
@@ -208,11 +208,12 @@ def _fatigue_capacities(inside: Inventory) -> Iterator[Any]:
         for name, (_, spec) in declared(cls).items():
             if spec.form == "link" and spec.holds is FatigueCapacity and not spec.copied:
                 capacity = getattr(component, name)
-                if capacity is not None and not _is_shipped(type(capacity)):
+                if capacity is not None and not is_shipped(type(capacity)):
                     yield capacity
 
 
-def _has_foreign_code(inventory: Inventory) -> bool:
+def has_foreign_code(inventory: Inventory) -> bool:
+    """Tell whether a model has any class or function that does not ship with Moorwise."""
     return next(_foreign_code(inventory), None) is not None
 
 
@@ -221,11 +222,12 @@ def _foreign_code(inventory: Inventory) -> Iterator[Any]:
     for thing in (*inventory.components.values(), *inventory.views):
         code = thing.family if isinstance(thing, Conditional) else type(thing)
         code = code if hasattr(code, "__name__") else type(code)
-        if not _is_shipped(code):
+        if not is_shipped(code):
             yield code
 
 
-def _is_shipped(code: Any) -> bool:
+def is_shipped(code: Any) -> bool:
+    """Tell whether a class or function ships with Moorwise."""
     return str(code.__module__).partition(".")[0] in _shipped_packages()
 
 

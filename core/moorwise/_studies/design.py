@@ -1,5 +1,6 @@
 """What a study works on: a case, or a Python function that makes a limit state."""
 
+import functools
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -8,13 +9,17 @@ import attrs
 
 from moorwise import parallel
 from moorwise._base.errors import InputError, SolverError, located, unknown
+from moorwise._base.forking import computed_ahead, usable_processes
 from moorwise._case.case import Case, built
 from moorwise._model.evidence import Evidence
+from moorwise._model.inventory import Inventory
 from moorwise._model.limit_states.system import System
 from moorwise._reliability.analysis import Analysis, Solvable, as_limit_state
+from moorwise._reliability.component_checks import has_foreign_code, is_shipped
+from moorwise._reliability.sharing import leaves
 from moorwise._reliability.solver import DEFAULT_SEED, DEFAULT_SOLVER, Run, Solver, make_solver
 from moorwise._reliability.updating.risk import Observations, by_name
-from moorwise._results.result import Results
+from moorwise._results.result import Result, Results
 from moorwise._variables.nataf import Correlation
 
 Maker = Callable[..., Solvable | tuple[Solvable, Iterable[Correlation | Evidence]]]
@@ -96,6 +101,16 @@ class Design:
     def file(self) -> str:
         return self.subject.file if isinstance(self.subject, Case) else ""
 
+    def solve_each(self, solve: Callable[[Analysis], Result]) -> dict[str, Result]:
+        """Solve every limit state, several at once where the program allows forks."""
+        analyses = self.at({})
+        results = _solved_ahead(analyses, solve)
+        for name, analysis in analyses.items():
+            if name not in results:
+                with self.solving(name):
+                    results[name] = solve(analysis)
+        return {name: results[name] for name in analyses}
+
     @contextmanager
     def solving(self, name: str) -> Iterator[None]:
         """Name the file and the limit state in any error."""
@@ -133,6 +148,25 @@ class Design:
             for name, state in states.items()
             if self.limit_state in (None, name)
         }
+
+
+def _solved_ahead(
+    analyses: Mapping[str, Analysis], solve: Callable[[Analysis], Result]
+) -> dict[str, Result]:
+    """Solve what can be in forked processes. Each limit state has its own random streams."""
+    processes = usable_processes() if len(analyses) > 1 else 1
+    # A third party's code may hold a licence, a connection or a scratch file, which forks share.
+    if processes == 1 or any(map(_has_third_party_code, analyses.values())):
+        return {}
+    # Systems take longest, so they start first.
+    names = sorted(analyses, key=lambda name: -len(list(leaves(analyses[name].limit_state))))
+    tasks = {name: functools.partial(solve, analyses[name]) for name in names}
+    return computed_ahead(tasks, processes)
+
+
+def _has_third_party_code(analysis: Analysis) -> bool:
+    parts = Inventory([analysis.limit_state, *analysis.evidence.values()])
+    return not is_shipped(type(analysis.solver)) or has_foreign_code(parts)
 
 
 def run(
@@ -178,9 +212,6 @@ def run(
     """
     if not isinstance(case, Case):
         raise InputError("needs a case from moorwise.load_case; for a limit state, use solve")
-    design, results = Design(case, limit_state, solver, seed), {}
     with parallel.using(executor):
-        for name, analysis in design.at({}).items():
-            with design.solving(name):
-                results[name] = analysis.solve()
+        results = Design(case, limit_state, solver, seed).solve_each(Analysis.solve)
     return Results(results, case.title)

@@ -97,11 +97,9 @@ def life(
     >>> [f"{row['annual_pf']:.1e}" for row in life(wear, years=3, solver="form").by_year]
     ['2.9e-07', '3.1e-05', '1.3e-03']
     """
-    design, results = Design.of(subject, limit_state, solver, seed, correlations, evidence), {}
+    design = Design.of(subject, limit_state, solver, seed, correlations, evidence)
     with parallel.using(executor):
-        for name, analysis in design.at({}).items():
-            with design.solving(name):
-                results[name] = _life(analysis, checked_period(years))
+        results = design.solve_each(lambda analysis: _life(analysis, checked_period(years)))
     return Results(results, subject.title) if isinstance(subject, Case) else results[NAME]
 
 

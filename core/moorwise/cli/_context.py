@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from moorwise._base.errors import InputError
 from moorwise._base.progress import watching
-from moorwise.cli._invocation import raise_doubt
+from moorwise.cli._invocation import invocation, raise_doubt
 from moorwise.files import check_output
 
 if TYPE_CHECKING:
@@ -93,7 +93,8 @@ def running(workers: int | None = None, scheduler: str | None = None) -> Iterato
     Parameters
     ----------
     workers : int, optional
-        Processes on this machine, from ``--workers``.
+        Processes on this machine, from ``--workers``. Without it, a case's limit states may be
+        solved side by side.
     scheduler : str, optional
         The address of a Dask cluster, from ``--scheduler``.
 
@@ -103,6 +104,7 @@ def running(workers: int | None = None, scheduler: str | None = None) -> Iterato
         If both are given.
     """
     from moorwise import parallel
+    from moorwise._base.forking import allowing_forks
 
     if workers and scheduler:
         raise InputError("give --workers or --scheduler, not both")
@@ -111,6 +113,8 @@ def running(workers: int | None = None, scheduler: str | None = None) -> Iterato
             stack.enter_context(parallel.using(stack.enter_context(parallel.cluster(scheduler))))
         elif workers and workers > 1:
             stack.enter_context(parallel.using(stack.enter_context(parallel.processes(workers))))
+        elif workers is None and invocation().may_fork:
+            stack.enter_context(allowing_forks())
         stack.enter_context(watching(_Meter(stack)))
         yield
 

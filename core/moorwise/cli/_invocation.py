@@ -14,6 +14,7 @@ class Invocation:
     """One use of the command line. `doubts` are those of its options that no summary has shown."""
 
     command_line: str = ""
+    may_fork: bool = False
     details: bool = True  # A command that has no --details must show everything.
     doubts: list[Doubt] = field(default_factory=list)
 
@@ -26,9 +27,9 @@ def invocation() -> Invocation:
 
 
 @contextmanager
-def invoked(command_line: str) -> Iterator[None]:
+def invoked(command_line: str, *, may_fork: bool = False) -> Iterator[None]:
     """Run a command. Any doubt that its summary has not shown then goes to standard error."""
-    current = Invocation(command_line)
+    current = Invocation(command_line, may_fork)
     token = _current.set(current)
     try:
         yield

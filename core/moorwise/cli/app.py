@@ -49,7 +49,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     line = shlex.join(["moorwise", *(sys.argv[1:] if arguments is None else arguments)])
     try:
         with (
-            invoked(line),
+            invoked(line, may_fork=arguments is None),
             tracking_inputs(),
             warnings.catch_warnings(),
             _logging() as start_logging,
@@ -118,6 +118,7 @@ def _verbose_option(start_logging: Callable[[], None]) -> Any:
     def chosen(asked: bool) -> None:
         if asked:
             start_logging()
+            invocation().may_fork = False  # The logs of several processes would be mixed.
 
     return _flag("--verbose", "Log what is being done, on standard error.", chosen)
 

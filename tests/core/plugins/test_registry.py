@@ -162,6 +162,10 @@ def test_a_script_registers_without_packaging():
         ("main(['--help'])", "numpy scipy pandas pint matplotlib rich"),
         ("main(['fit', '--help'])", "numpy scipy pandas pint matplotlib rich"),
         ("main(['run', 'case.toml'])", "scipy.stats scipy.optimize pandas pint matplotlib"),
+        (
+            "(main(['example', 'mooring-line']) or main(['run', 'mooring-line.toml', '--json']))",
+            "scipy.stats scipy.optimize pandas pint matplotlib moorwise.tables._read",
+        ),
     ],
 )
 def test_start_up_loads_nothing_heavy(tmp_path, work, light):
