@@ -205,13 +205,15 @@ def commands():
         "--help": 0.3,
         "run chain.toml": 1.5,
         "run mooring-line.toml": 2,
+        "run mooring-line.toml --workers 1": None,
         "life mooring-line.toml --limit-state line": 2,
+        "life mooring-line.toml": None,
     }
     with tempfile.TemporaryDirectory() as folder:
         for example in ("chain", "mooring-line"):
             command("example", example, folder=folder)
         for words, target in targets.items():
-            seconds, _ = best_time(lambda w=words: command(*w.split(), folder=folder), 2)
+            seconds, _ = best_time(lambda w=words: command(*w.split(), folder=folder))
             yield f"`moorwise {words}`", seconds, "s", target
 
 
