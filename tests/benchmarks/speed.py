@@ -212,9 +212,13 @@ def commands():
     with tempfile.TemporaryDirectory() as folder:
         for example in ("chain", "mooring-line"):
             command("example", example, folder=folder)
-        for words, target in targets.items():
-            seconds, _ = best_time(lambda w=words: command(*w.split(), folder=folder))
-            yield f"`moorwise {words}`", seconds, "s", target
+        # Turn about, so that a busy moment on the machine does not fall on one command alone.
+        turns = [
+            [best_time(lambda w=w: command(*w.split(), folder=folder), 1)[0] for w in targets]
+            for _ in range(4)
+        ]
+    for (words, target), seconds in zip(targets.items(), np.min(turns, axis=0), strict=True):
+        yield f"`moorwise {words}`", seconds, "s", target
 
 
 def memory():
