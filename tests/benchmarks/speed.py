@@ -175,10 +175,13 @@ def rainflow():
 
 
 def command(*arguments, folder):
+    """The seconds that a command takes."""
     run = [sys.executable, "-m", "moorwise", *arguments]
     # An installed package has its bytecode, which a checkout may lack.
     compiled = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(Path(folder, "bytecode"))}
+    start = time.perf_counter()
     subprocess.run(run, cwd=folder, env=os.environ | compiled, check=True, capture_output=True)
+    return time.perf_counter() - start
 
 
 def large():
@@ -213,10 +216,7 @@ def commands():
         for example in ("chain", "mooring-line"):
             command("example", example, folder=folder)
         # Turn about, so that a busy moment on the machine does not fall on one command alone.
-        turns = [
-            [best_time(lambda w=w: command(*w.split(), folder=folder), 1)[0] for w in targets]
-            for _ in range(4)
-        ]
+        turns = [[command(*words.split(), folder=folder) for words in targets] for _ in range(8)]
     for (words, target), seconds in zip(targets.items(), np.min(turns, axis=0), strict=True):
         yield f"`moorwise {words}`", seconds, "s", target
 
