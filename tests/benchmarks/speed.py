@@ -50,6 +50,12 @@ def best_time(work, repeats=5):
     return min(seconds), outcome
 
 
+def turn_about(ours, theirs, turns=10):
+    """The best of two timers, run alternately so that a busy moment falls on both."""
+    timings = [(ours(), theirs()) for _ in range(turns)]
+    return [min(each, key=lambda timing: timing[0]) for each in zip(*timings, strict=True)]
+
+
 def event(problem, scale=1.0):
     margin = ot.SymbolicFunction([*problem.variables, "scale"], ["g"], problem.script)
     margin = ot.ParametricFunction(margin, [len(problem.variables)], [scale])
@@ -106,13 +112,9 @@ def sweep():
 
 def form():
     for name, problem in PROBLEMS.items():
-        # Turn about, so that a busy moment on the machine falls on both.
-        turns = [
-            (best_time(lambda p=problem: moorwise.run(p.case)), peer_form(problem))
-            for _ in range(10)
-        ]
-        (seconds, results), (theirs, beta) = (
-            min(each, key=lambda t: t[0]) for each in zip(*turns, strict=True)
+        (seconds, results), (theirs, beta) = turn_about(
+            lambda p=problem: best_time(lambda: moorwise.run(p.case)),
+            lambda p=problem: peer_form(p),
         )
         agreed(results["margin"].beta, beta, 2e-3)
         yield f"One FORM solve, {name}", seconds * 1e3, theirs * 1e3, "ms", 1
@@ -152,9 +154,6 @@ def monte_carlo(name, threads):
     """Our time for a sample and the peer's, with so many threads on each side."""
     problem = PROBLEMS[name]
     ot.TBB.SetThreadsNumber(threads)
-    with ThreadPoolExecutor(threads) as pool:
-        how = {"solver": MonteCarlo(samples=DRAWS), "executor": pool}
-        seconds, results = best_time(lambda: moorwise.run(problem.case, **how), 2)
 
     def peer():
         sampler = ot.ProbabilitySimulationAlgorithm(event(problem), ot.MonteCarloExperiment())
@@ -164,7 +163,13 @@ def monte_carlo(name, threads):
         sampler.run()
         return sampler.getResult().getProbabilityEstimate()
 
-    theirs, pf = best_time(peer, 2)
+    with ThreadPoolExecutor(threads) as pool:
+        how = {"solver": MonteCarlo(samples=DRAWS), "executor": pool}
+        (seconds, results), (theirs, pf) = turn_about(
+            lambda: best_time(lambda: moorwise.run(problem.case, **how), 1),
+            lambda: best_time(peer, 1),
+            turns=5,
+        )
     agreed(results["margin"].pf, pf, 5 * (results["margin"].pf / PEER_DRAWS) ** 0.5)
     return seconds / DRAWS * 1e9, theirs / PEER_DRAWS * 1e9, "ns a sample"
 
