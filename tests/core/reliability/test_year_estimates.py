@@ -5,12 +5,12 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import moorwise as mw
+from moorwise._reliability.resampling import thinned
 from moorwise._reliability.year_estimates import (
     Probability,
     from_shares,
     given_survival,
     reconciled,
-    thinned,
 )
 
 
