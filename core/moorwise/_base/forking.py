@@ -91,14 +91,22 @@ def _forked(work: Callable[[], object]) -> Iterator[Connection]:
     context = multiprocessing.get_context("fork")
     outlet, inlet = context.Pipe(duplex=False)
     process = context.Process(target=_serve, args=(work, inlet))
-    with outlet:
-        with inlet:
+    with outlet, contextlib.ExitStack() as stack:
+        with inlet, _deferring_interrupts():
             process.start()
-        try:
-            yield outlet
-        finally:
-            process.kill()
-            process.join()
+            stack.callback(process.join)
+            stack.callback(process.kill)
+        yield outlet
+
+
+@contextlib.contextmanager
+def _deferring_interrupts() -> Iterator[None]:
+    """Hold Ctrl-C back, since Python ignores one that arrives in its handlers of a fork."""
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 def _serve(work: Callable[[], object], inlet: Connection) -> None:

@@ -96,6 +96,13 @@ def test_a_fork_ends_with_its_parent(ending):
     assert done.returncode == -ending
 
 
+def test_an_interrupt_at_the_instant_of_the_fork_is_not_lost():
+    hook = "os.register_at_fork(after_in_parent=lambda: os.kill(parent, signal.SIGINT))"
+    handler = "signal.signal(signal.SIGINT, signal.default_int_handler)"
+    done = python(f"{TASKS}\n{handler}\n{hook}\ncomputed_ahead({{'a': int, 'b': int}}, 2)")
+    assert done.returncode == -signal.SIGINT
+
+
 @pytest.mark.parametrize("command", ["run", "life"])
 def test_the_output_is_that_of_one_process(program, command):
     forks, output = program(command, "--json")
