@@ -26,6 +26,7 @@ _LEAST_GAIN = 1e-3  # in β, for a step to count as progress
 _OVERSHOOT = 1.2  # of the secant step, so as to pass the target
 _LEAST_GROWTH, _MOST_GROWTH = 0.5, 4.0  # of one step over the last
 _NOISIEST = 0.08  # as a standard error of β; about a third of Pf at 1e-4
+_LEAST_PART_YEAR = 0.1  # Sampling cannot resolve the rate of a shorter last part of a year.
 
 
 @attrs.frozen(kw_only=True)
@@ -173,7 +174,7 @@ def calibrate(
     trials = sorted(search.results.items())
     return Calibration(
         path=vary,
-        value=int(value) if whole else value,
+        value=int(value) if search.whole else value,
         unit=design.unit(vary),
         target_pf=target_pf if target_beta is None else float(special.ndtr(-target_beta)),
         target_annual_pf=target_annual_pf,
@@ -299,6 +300,11 @@ class _Search:
 
     def refine(self, a: float, b: float) -> float:
         """Close in by the Illinois form of false position; bisect where a side has no finite β."""
+        if _ANNUAL in self.betas and not self.whole and self._is_period(a) and self._is_period(b):
+            a, b = self._within_one_year(*sorted((a, b)))
+            if a == b:
+                self.whole = True
+                return a
         at_a, at_b, width = self.excess(a), self.excess(b), abs(b - a)
         for _ in range(_MOST_STEPS):
             if self.whole and abs(b - a) <= 1:
@@ -323,6 +329,27 @@ class _Search:
                 f"{self._pf(b, key)} at {self.path} = {a:.6g}"
             )
         return best
+
+    def _is_period(self, value: float) -> bool:
+        return self.results[value].years == value
+
+    def _within_one_year(self, meets: float, misses: float) -> tuple[float, float]:
+        """Narrow a bracket of the period to one year, or to the whole year at which it ends.
+
+        A last part of a year is stated at a whole year's rate, so the worst annual Pf jumps as each
+        year begins, and may jump over its target.
+        """
+        if self.excess(meets) < 0:
+            return meets, misses
+        while whole := range(math.floor(meets) + 1, math.ceil(misses)):
+            middle = float(whole[len(whole) // 2])
+            meets, misses = (middle, misses) if self.excess(middle) >= 0 else (meets, middle)
+        if meets % 1:
+            return meets, misses
+        soon = min(meets + _LEAST_PART_YEAR, misses)
+        if self.excess(soon) >= 0:
+            return soon, misses
+        return meets, meets if self.governing(soon) == _ANNUAL else soon
 
     def noise(self, value: float) -> float:
         """Return the standard error of β at `value`."""

@@ -1,3 +1,4 @@
+import attrs
 import numpy as np
 import pytest
 from hypothesis import given
@@ -132,3 +133,21 @@ def test_the_optimum_does_not_depend_on_the_width_of_the_range():
     for high in (3, 30, 300):
         found = mw.optimise(mw.Case(LINEAR), "variables.fos", (0.5, high), **terms)
         assert found.best.value == pytest.approx(exact, abs=0.01)
+
+
+@pytest.mark.parametrize("solver", ["form", "auto"])
+def test_a_life_ends_at_the_whole_year_where_the_annual_pf_jumps_over_its_target(solver):
+    @attrs.frozen(kw_only=True)
+    class Wear(mw.LimitState):
+        years: float = mw.number("year", doc="Service life")
+        thickness: mw.Real = mw.quantity(doc="In years of wear")
+
+        def margin(self, x, years):
+            return x[self.thickness] - years
+
+    def make(years):
+        return Wear(years=years, thickness=mw.Normal(mean=12, std=1))
+
+    # Year 8 has 3.1e-5, and the rate as year 9 begins is 1.3e-4 a year.
+    found = mw.calibrate(make, "years", target_annual_pf=7e-5, start=3.3, solver=solver)
+    assert (found.value, found.result.worst_annual_pf) == (8, pytest.approx(Q(4) - Q(5), rel=0.1))
