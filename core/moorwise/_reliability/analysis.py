@@ -107,7 +107,7 @@ class Analysis:
         if problem.variants:
             raise InputError("a field holds an array; to try several values, use moorwise.sweep")
         with explaining(problem.inventory.components.values()):
-            checks = check_components(problem, getattr(self.solver, "max_evaluations", None))
+            checks = check_components(problem, self.solver)
         try:
             if observed := findings.relevant(self.limit_state, self.evidence, self.correlations):
                 risk = self._updated_risk(problem, observed, by_year)
@@ -145,6 +145,9 @@ class Analysis:
         warnings += findings.unrelated(state, self.evidence, self.correlations, self.names)
         if self.leaves_out_evidence(inventory):
             warnings.append(_LEFT_OUT)
+        slopes = {}
+        if not is_updated:
+            slopes = sensitivity.sensitivities(problem, estimate, risk.evaluations_left)
         result = Result(
             pf=float(estimate.pf),
             beta=float(estimate.beta),
@@ -154,7 +157,7 @@ class Analysis:
             design_point=space.values(likeliest.u) if likeliest else {},
             # Both are defined by the prior's standard normal space, so say nothing of a posterior.
             importance={} if is_updated else sensitivity.importance_factors(space, estimate),
-            sensitivity={} if is_updated else sensitivity.sensitivities(space, estimate),
+            sensitivity=slopes,
             evaluations=problem.evaluations + risk.extra_evaluations,
             details=diagnostics.plain(found.details),
             units=units | found.units,

@@ -33,17 +33,19 @@ _log = logging.getLogger(__name__)
 _POINTS, _FEWEST_POINTS = 13, 3
 _REACHES = (6.0, 2.0)  # Standard deviations; the second serves a model that raises at the first.
 _BUDGET_SHARE = 0.02
+_MOST_PASSES = 8  # over the points: four at each reach
 _TOLERANCE = 3e-3  # Of the margin's scatter: room for an iteration that stops when all converge.
 # Of a curve's sigma, over points spread 6 deviations each way. A plain curve has 3.7, and the
 # weakest of 1,000 links over 1.
 _LEAST_SCATTER = 0.6
 
 
-def check_components(problem: InternalProblem, max_evaluations: float | None = None) -> list[str]:
+def check_components(problem: InternalProblem, solver: object = None) -> list[str]:
     """Check a user's components against single points, and return any warnings about them.
 
-    The points count among the problem's evaluations, and take at most 2% of `max_evaluations`. A
-    `FunctionLimitState` checks itself, and is never called.
+    The points count among the problem's evaluations, and take at most 2% of the `max_evaluations`
+    of the `solver`, and none of its `samples`. A `FunctionLimitState` checks itself, and is never
+    called.
 
     Raises
     ------
@@ -53,8 +55,9 @@ def check_components(problem: InternalProblem, max_evaluations: float | None = N
     if not has_foreign_code(problem.inventory):
         return []
     members = list(_members_to_check(problem))
-    affordable = _BUDGET_SHARE * (max_evaluations or np.inf) / (2 * max(len(members), 1))
-    count = int(min(_POINTS, affordable))
+    budget = getattr(solver, "max_evaluations", None) or np.inf
+    spare = (budget - (getattr(solver, "samples", None) or 0)) / _MOST_PASSES
+    count = int(min(_POINTS, min(_BUDGET_SHARE * budget / 2, spare) / max(len(members), 1)))
     if count < _FEWEST_POINTS:
         _log.debug("max_evaluations leaves no room to check the components")
         return []

@@ -29,6 +29,11 @@ _POINTS_FOR_TAILS = 1000
 _MOST_NUMBERS, _FEWEST_POINTS = 1_000_000, 2500
 
 
+def beta_by_log_pf(beta: float) -> float:
+    """Return dβ / d ln Pf, which is ``-Pf / φ(β)``: Mills' ratio, negated."""
+    return float(-np.sqrt(np.pi / 2) * special.erfcx(beta / np.sqrt(2)))
+
+
 class ScoreFunction:
     """The weighted failures of an `estimate`, ready to be scored for one variable after another."""
 
@@ -43,8 +48,7 @@ class ScoreFunction:
         self._z, self._whitened = self._u, self._u
         if space.cholesky is not None and space.inverse_cholesky is not None:
             self._z, self._whitened = self._u @ space.cholesky.T, self._u @ space.inverse_cholesky
-        # dβ = -dPf / φ(β), and Pf / φ(β) is Mills' ratio.
-        self._to_beta = -np.sqrt(np.pi / 2) * special.erfcx(estimate.beta / np.sqrt(2))
+        self._to_beta = beta_by_log_pf(estimate.beta)
 
     def slopes(self, perturbation: Perturbation, columns: Index) -> tuple[Array, Array]:
         """Give dβ by the mean and by the standard deviation, and the standard error of each."""

@@ -7,16 +7,22 @@ from scipy import special
 
 from moorwise._base.arrays import Array, Index
 from moorwise._base.errors import InputError
+from moorwise._reliability.pathwise import FEWEST_POINTS, MOST_POINTS, Pathwise
 from moorwise._reliability.perturbation import Perturbation
+from moorwise._reliability.problem import InternalProblem
 from moorwise._reliability.score_function import ScoreFunction
 from moorwise._reliability.solver import DesignPoint, Estimate
 from moorwise._reliability.space import Space
 from moorwise._variables.distribution import Distribution
 
+_Sampled = tuple[Array, Array]  # Slopes, and their standard errors
+
 # These limits are empirical.
 _FEWEST_FAILURES = 100  # Effective sample size below which failures say too little
-_SIGNIFICANT = 3.0  # Standard errors
+_AGREEING, _SIGNIFICANT, _REFUTING = 2.0, 3.0, 5.0  # Standard errors
 _PRECISE = 0.04  # Relative standard error at which a sampled slope replaces a first-order one
+_MOST_MISMATCH = 1.3  # Factor between Pf and the sum over the design points
+_PATHWISE_SHARE = 0.5  # Of the evaluations that Pf has cost
 
 
 def importance_factors(space: Space, estimate: Estimate) -> dict[str, float]:
@@ -64,28 +70,37 @@ def _displacement(estimate: Estimate, inverse_cholesky: Array | None) -> Array:
     return score
 
 
-def sensitivities(space: Space, estimate: Estimate) -> dict[str, dict[str, float]]:
+def sensitivities(
+    problem: InternalProblem, estimate: Estimate, most_evaluations: float
+) -> dict[str, dict[str, float]]:
     """Give dβ by each variable's mean and by its standard deviation, with the other held.
 
     Sampled failures give them by the score function, which is unbiased but noisy. Design points
     give them to first order, without noise, and are used where the sample cannot improve on them.
-    A variable whose slopes are lost in the noise, with no design point, is left out.
+    For a variable of many years both can be far out, so the pathwise method settles any doubt. A
+    variable whose slopes are lost in the noise, with no design point to trust, is left out.
     """
     if not np.isfinite(estimate.beta):
         return {}
+    space = problem.space
     first_order = _FirstOrder(space, estimate) if estimate.design_points else None
-    sampled = ScoreFunction(space, estimate) if _has_enough_failures(estimate) else None
+    score = ScoreFunction(space, estimate) if _has_enough_failures(estimate) else None
+    entries = [entry for entry in space.entries if isinstance(entry.variable, Distribution)]
+    yearly = {entry.name for entry in entries if entry.yearly and score and space.years > 1}
+    pathwise = _affordable_pathwise(problem, estimate, len(yearly), most_evaluations)
+    untrusted = yearly if yearly and not _design_points_add_up(estimate) else set()
     found = {}
-    for entry in space.entries if first_order or sampled else ():
-        if not isinstance(entry.variable, Distribution):
-            continue
+    for entry in entries if first_order or score else ():
+        assert isinstance(entry.variable, Distribution)
         try:
             with np.errstate(all="ignore"):
                 of = Perturbation(entry.variable, rigid=entry.made), space.columns_of(entry)
-                slopes = _best(
-                    first_order.slopes(*of) if first_order else None,
-                    sampled.slopes(*of) if sampled else None,
-                )
+                is_trusted = entry.name not in untrusted
+                linear = first_order.slopes(*of) if first_order and is_trusted else None
+                sampled = score.slopes(*of) if score else None
+                if pathwise and sampled and entry.name in yearly and _is_unsettled(linear, sampled):
+                    sampled = _sharper(sampled, pathwise.slopes(*of))
+                slopes = _best(linear, sampled)
         except InputError:  # The variable is at the edge of what its family or its rho allows.
             continue
         if slopes is not None and np.isfinite(slopes).all():
@@ -93,7 +108,39 @@ def sensitivities(space: Space, estimate: Estimate) -> dict[str, dict[str, float
     return found
 
 
-def _best(first_order: Array | None, sampled: tuple[Array, Array] | None) -> Array | None:
+def _design_points_add_up(estimate: Estimate) -> bool:
+    """Whether Pf is about the sum over the design points, as first-order slopes assume."""
+    if not estimate.design_points:
+        return False
+    summed = special.logsumexp(special.log_ndtr([-point.beta for point in estimate.design_points]))
+    return bool(abs(summed - special.log_ndtr(-estimate.beta)) < np.log(_MOST_MISMATCH))
+
+
+def _affordable_pathwise(
+    problem: InternalProblem, estimate: Estimate, variables: int, most_evaluations: float
+) -> Pathwise | None:
+    """Prepare the pathwise method for so many variables, unless it would cost too much."""
+    evaluations = min(most_evaluations, _PATHWISE_SHARE * problem.evaluations)
+    count = int(min(evaluations / (1 + 2 * variables), MOST_POINTS))
+    return Pathwise(problem, estimate, count) if variables and count >= FEWEST_POINTS else None
+
+
+def _is_unsettled(first_order: Array | None, sampled: _Sampled) -> bool:
+    """Whether a sampled slope is imprecise, and no first-order one bears it out."""
+    slopes, errors = sampled
+    borne_out = first_order is not None and np.abs(slopes - first_order) < _AGREEING * errors
+    return not np.all(borne_out | (errors < _PRECISE * np.abs(slopes)))
+
+
+def _sharper(scored: _Sampled, pathwise: _Sampled) -> _Sampled:
+    """Take the pathwise slopes where they are the more precise, unless the score refutes them."""
+    (slopes, errors), (others, other_errors) = scored, pathwise
+    agrees = np.abs(others - slopes) < _REFUTING * np.hypot(errors, other_errors)
+    better = agrees & (other_errors < errors)
+    return np.where(better, others, slopes), np.where(better, other_errors, errors)
+
+
+def _best(first_order: Array | None, sampled: _Sampled | None) -> Array | None:
     if sampled is None:
         return first_order
     slopes, errors = sampled

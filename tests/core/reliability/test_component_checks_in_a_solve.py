@@ -89,6 +89,13 @@ def test_the_check_keeps_within_max_evaluations(budget):
     assert sum(points) == result.evaluations <= budget
 
 
+@pytest.mark.parametrize("spare", [0, 30, 200])
+def test_the_check_leaves_room_for_the_samples_asked_for(spare):
+    solver = MonteCarlo(samples=5000, max_evaluations=5000 + spare)
+    result = mw.solve(overload(lambda self, x: x[self.a] - 4000), solver=solver)
+    assert 5000 <= result.evaluations <= 5000 + spare
+
+
 def test_built_in_components_are_not_checked_again():
     state = mw.Overload(LOAD, Chain(mbl=7000))
     assert mw.solve(state, solver=MonteCarlo(samples=1000)).evaluations == 1000

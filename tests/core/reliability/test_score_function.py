@@ -66,3 +66,35 @@ def test_correlated_lognormals_follow_the_closed_form():
 def test_a_slope_that_is_all_noise_is_not_shown():
     variables = {name: mw.Normal(mean=0, std=1) for name in "ab"}
     assert list(mw.solve(mw.Formula("2 - a + 0 * b", variables), solver="mcs").sensitivity) == ["a"]
+
+
+def narrow_storms(s_std, years):
+    variables = {"R": mw.Normal(mean=20, std=2.5), "S": mw.Yearly(mw.Gumbel(mean=10, std=s_std))}
+    return mw.FormulaLimitState(mw.Formula("R - S", variables), years=years)
+
+
+@pytest.mark.parametrize("solver", ["auto", "subset"])
+@pytest.mark.parametrize(("s_std", "years"), [(0.05, 50), (0.3, 25)])
+def test_a_yearly_load_with_little_scatter(solver, s_std, years):
+    found = mw.solve(narrow_storms(s_std, years), solver=solver).sensitivity["S"]
+    exact = slopes(lambda mean, std: beta_over_years(20, 2.5, mean, std, years), 10, s_std)
+    assert found == pytest.approx(exact, rel=0.15)
+
+
+def test_a_yearly_load_is_left_out_where_the_budget_has_no_room_to_settle_it():
+    solver = mw.Run().solver("importance", max_evaluations=3000)
+    result = mw.solve(narrow_storms(0.05, 50), solver=solver)
+    assert (list(result.sensitivity), result.evaluations <= 3000) == (["R"], True)
+
+
+def test_a_yearly_load_that_is_correlated():
+    def beta(mean, std, rho=0.5):
+        spread = np.sqrt(std**2 + 0.2**2 + 2 * rho * std * 0.2)
+        log_holds = special.log_ndtr((20 + 2.5 * Z - mean - 3) / spread)
+        return -special.ndtri(np.trapezoid(-np.expm1(20 * log_holds) * stats.norm.pdf(Z), Z))
+
+    wave, wind = mw.Yearly(mw.Normal(mean=7, std=0.1)), mw.Yearly(mw.Normal(mean=3, std=0.2))
+    variables = {"R": mw.Normal(mean=20, std=2.5), "wave": wave, "wind": wind}
+    state = mw.FormulaLimitState(mw.Formula("R - wave - wind", variables), years=20)
+    found = mw.solve(state, correlations=[mw.Correlation(wave, wind, 0.5)]).sensitivity["wave"]
+    assert found == pytest.approx(slopes(beta, 7, 0.1), rel=0.15)
