@@ -12,7 +12,7 @@ from moorwise_fatigue.miner import unit_range
 
 
 class UnreadMeans(InputError):
-    """The table has a column of mean tensions, but it cannot be used."""
+    """The load has mean tensions, but they cannot be used."""
 
 
 class Part(NamedTuple):
@@ -62,6 +62,9 @@ def parts_by_mean(
         if hasattr(load, "cycles_by_mean"):
             pooled = getattr(load, "_pooled_by_mean", load.cycles_by_mean)
             stated = load.cycles_by_mean(x) if by_sea_state else pooled(x)
+        if stated and _has_newer_spectrum(type(load)):
+            name = type(load).__name__
+            raise UnreadMeans(f"{name} overrides spectrum, and not cycles_by_mean")
     except UnreadMeans as fault:
         return [Part("", load.spectrum(x), _at_own_mean(x, capacity, curve, fault))]
     parts = [
@@ -69,6 +72,17 @@ def parts_by_mean(
         for name, mean, spectrum in stated or [("", None, load.spectrum(x))]
     ]
     return [] if all(part.curve is curve for part in parts) else parts
+
+
+@functools.cache
+def _has_newer_spectrum(cls: type) -> bool:
+    """Tell whether a subclass has changed the cycles, which its inherited parts then misstate."""
+    for base in cls.__mro__:
+        if "cycles_by_mean" in vars(base):
+            return False
+        if "spectrum" in vars(base):
+            return True
+    return False
 
 
 def _at_own_mean(x: Sample, capacity: Any, curve: Curve, fault: UnreadMeans) -> Curve:

@@ -105,12 +105,25 @@ def test_a_slope_that_depends_on_the_mean_is_refused():
 
 
 def test_parts_that_are_not_the_whole_spectrum_are_doubted():
+    class Partial(TensionHistogram):
+        def cycles_by_mean(self, x):
+            return super().cycles_by_mean(x)[1:]
+
+    state = Fatigue(Partial(file=pd.DataFrame(TABLE)), strand(), years=1)
+    assert any("do not add up" in text for text, on in state.warnings(Sample()).items() if on)
+
+
+def test_a_subclass_that_overrides_its_spectrum_alone_has_that_spectrum_used():
     class Doubled(TensionHistogram):
         def spectrum(self, x):
             return super().spectrum(x).times(2)
 
-    state = Fatigue(Doubled(file=pd.DataFrame(TABLE)), strand(), years=1)
-    assert any("do not add up" in text for text, on in state.warnings(Sample()).items() if on)
+    wire = strand(mean_tension=2000, fatigue_sigma=0.2)
+    result = mw.solve(Fatigue(Doubled(file=pd.DataFrame(TABLE)), wire, years=1), solver="form")
+    rows = zip(*TABLE.values(), strict=True)
+    expected = sum(strand_damage(p * n, 2 * size, 2000) for _, p, size, n, _ in rows)
+    assert result.details["damage"] == pytest.approx(expected)
+    assert any("Doubled overrides spectrum" in doubt for doubt in result.doubts)
 
 
 def test_wire_takes_the_mean_of_each_row():
