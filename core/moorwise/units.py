@@ -32,7 +32,7 @@ _SPELLINGS = {
 }  # fmt: skip
 _TON = re.compile(r"(?i)(?:[mk]|milli|kilo|mega|giga)?tonf?s?")
 _AMBIGUOUS = {
-    "Mt": "write te for tonnes",
+    **dict.fromkeys(["Mt", "mtonne", "mtonnes"], "write te for tonnes"),
     "mN": "write MN for meganewtons, or millinewton",
     "mn": "write MN for meganewtons, or millinewton",
     "mPa": "write MPa for megapascals, or millipascal",

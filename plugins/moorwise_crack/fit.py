@@ -146,7 +146,7 @@ class CrackFit:
             "fitted_keys": self.fitted_keys,
             "misfit": self.misfit,
             "by_year": self.by_year,
-            "warnings": list(self.warnings),
+            "warnings": list(map(str, self.warnings)),
         }
 
     def _repr_html_(self) -> str:

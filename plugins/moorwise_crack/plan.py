@@ -114,8 +114,8 @@ class InspectionPlan:
             "years": self.without_plan.years,
             "pod": self._pod(),
             "by_year": [dict(row) for row in self.by_year],
-            "warnings": list(self.warnings),
-            "doubts": [warning for warning in self.warnings if isinstance(warning, Doubt)],
+            "warnings": list(map(str, self.warnings)),
+            "doubts": [str(warning) for warning in self.warnings if isinstance(warning, Doubt)],
             "without_plan": self.without_plan.to_dict(),
         }
 

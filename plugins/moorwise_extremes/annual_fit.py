@@ -133,7 +133,7 @@ class AnnualFit:
             "years": [attrs.asdict(year) for year in self._years],
             **(self._exceedances.to_dict() if self._exceedances else {}),
             "columns_read": dict(self._columns_read),
-            "warnings": list(self.warnings),
+            "warnings": list(map(str, self.warnings)),
         }
 
     def summary(self) -> Summary:
@@ -144,7 +144,8 @@ class AnnualFit:
         Summary
             Findings, warnings and tables, for `moorwise.write_report`.
         """
-        return summarise_annual(self.to_dict(), self, self._files, self._year_start)
+        summary = summarise_annual(self.to_dict(), self, self._files, self._year_start)
+        return attrs.evolve(summary, warnings=self.warnings)
 
     def _uncertainty(self) -> str:
         """Say what a load that is not a plug-in one carries."""

@@ -109,7 +109,7 @@ class LongTermFit:
             ],
             "return_levels": [] if load is None else return_levels(load),
             "columns_read": dict(storms.columns_read),
-            "warnings": list(self.warnings),
+            "warnings": list(map(str, self.warnings)),
         }
 
     def summary(self) -> Summary:
@@ -120,7 +120,8 @@ class LongTermFit:
         Summary
             Findings, warnings and tables, for `moorwise.write_report`.
         """
-        return summarise_long_term(self.to_dict(), self, self._storms.files)
+        summary = summarise_long_term(self.to_dict(), self, self._storms.files)
+        return attrs.evolve(summary, warnings=self.warnings)
 
     def _uncertainty(self) -> str:
         """Say what a load that is not a plug-in one carries."""

@@ -117,7 +117,7 @@ class PeakFit:
             "weibull": attrs.asdict(self._weibull),
             "records": records,
             "columns_read": {k: v for each in self._storms for k, v in each.columns_read.items()},
-            "warnings": list(self.warnings),
+            "warnings": list(map(str, self.warnings)),
         }
 
     def summary(self) -> Summary:
@@ -128,7 +128,8 @@ class PeakFit:
         Summary
             Findings, warnings and tables, for `moorwise.write_report`.
         """
-        return summarise_peaks(self.to_dict(), self, self._storms[0].channel)
+        summary = summarise_peaks(self.to_dict(), self, self._storms[0].channel)
+        return attrs.evolve(summary, warnings=self.warnings)
 
     def _uncertainty(self) -> str:
         """Say what a load that is not a plug-in one carries."""

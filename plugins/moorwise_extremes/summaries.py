@@ -67,7 +67,6 @@ def summarise_peaks(data: Data, subject: object, channel: str) -> Summary:
             Finding(mpm),
             Finding(f"A = {data['gumbel_a']:.3g}, the MPM over the Gumbel scale"),
         ],
-        warnings=data["warnings"],
         tables=[
             Grid("Records", ["File", "Duration (s)", "Peaks", *levels], records),
             Grid(
@@ -104,7 +103,6 @@ def summarise_long_term(data: Data, subject: object, files: Sequence[str]) -> Su
     return Summary(
         title="Long-term distribution of the extreme load",
         findings=[Finding(text) for text in findings],
-        warnings=data["warnings"],
         tables=[*tables, *_columns_read(data)],
         subjects=[subject],
         method=[*[_PEAKS_METHOD] * (len(files) > 1), _LONG_TERM_METHOD, _LEVELS_METHOD],
@@ -138,7 +136,6 @@ def summarise_annual(data: Data, subject: object, files: Sequence[str], year_sta
             Finding(f"{NAMES[family]} fit to {sample}: {parameters}"),
             Finding(f"100-year level: {_amount(levels[100], unit)}"),
         ],
-        warnings=data["warnings"],
         tables=[
             Grid("Fits", ["Distribution", *sized, "Shape", "Fitted by", "AIC"], fits),
             _annual_levels(data),

@@ -107,7 +107,7 @@ class HotSpots:
             "solver": self.worst.solver,
             "hot_spots": finite.astype(object).where(finite.notna(), None).to_dict("records"),
             "worst": self.worst.to_dict(),
-            "warnings": list(self.summary().warnings),
+            "warnings": list(map(str, self.summary().warnings)),
         }
 
     def _repr_html_(self) -> str:

@@ -202,7 +202,7 @@ def fit_strain(
             )
         carried = "taken as exact (--plug-in)" if plug_in else "with the uncertainty of its fit"
         written = f"Written to {out.name}, for a cumulative_strain: form {keys['form']}, {carried}"
-        data["warnings"] += [text for key, text in _LACKING.items() if key not in keys]
+        data["warnings"] = [*fit.warnings, *(t for key, t in _LACKING.items() if key not in keys)]
         findings = [*summary.findings, Finding(written)]
         summary = attrs.evolve(summary, findings=findings, warnings=data["warnings"])
         lines = [summary.title, *(finding.text for finding in findings)]

@@ -125,7 +125,7 @@ class StrainFit:
             ],
             "skipped": [{"form": form, "reason": why} for form, why in self.skipped.items()],
             "columns_read": dict(self._tests.columns_read),
-            "warnings": list(self.warnings),
+            "warnings": list(map(str, self.warnings)),
         }
 
     def summary(self) -> Summary:

@@ -184,7 +184,7 @@ class TNFit:
                 "s_on_n": treatments.range_on_life(treatments.treated(tests, self.runouts)),
             },
             "columns_read": dict(tests.columns_read),
-            "warnings": list(self.warnings),
+            "warnings": list(map(str, self.warnings)),
         }
 
     def summary(self) -> Summary:
@@ -195,7 +195,8 @@ class TNFit:
         Summary
             What the command shows, and what `moorwise.write_report` writes.
         """
-        return attrs.evolve(summarise(self.to_dict(), self._tests), subjects=[self])
+        summary = summarise(self.to_dict(), self._tests)
+        return attrs.evolve(summary, warnings=self.warnings, subjects=[self])
 
     @property
     def _slope(self) -> float | None:

@@ -41,7 +41,6 @@ def summarise(data: dict[str, Any], tests: Specimens) -> Summary:
     return Summary(
         title=curve_name(tests.unit) + (f" from {Path(tests.file).name}" if tests.file else ""),
         findings=[Finding(text) for text in _findings(data)],
-        warnings=data["warnings"],
         tables=[
             _bounds(data),
             _comparisons(data),

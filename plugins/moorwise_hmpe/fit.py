@@ -89,6 +89,7 @@ class CreepFit:
         return (
             public
             | self._tested_range()
+            | {"warnings": list(map(str, self.warnings))}
             | {"tests": len(self._tests), "columns_read": dict(self._columns_read)}
         )
 

@@ -127,7 +127,7 @@ class MetoceanFit:
                 for years, hs, median in np.column_stack([periods, heights, medians]).tolist()
             ],
             "columns_read": dict(self.columns_read),
-            "warnings": list(self.warnings),
+            "warnings": list(map(str, self.warnings)),
         }
 
     def summary(self) -> Summary:
@@ -140,7 +140,10 @@ class MetoceanFit:
         """
         seen = self._seen.exceedance
         fitted = _fitted_heights(self._model, seen)
-        return summarise_fit(self.to_dict(), np.column_stack([seen.above, seen.hs, fitted]), self)
+        summary = summarise_fit(
+            self.to_dict(), np.column_stack([seen.above, seen.hs, fitted]), self
+        )
+        return attrs.evolve(summary, warnings=self.warnings)
 
 
 def fit_metocean(

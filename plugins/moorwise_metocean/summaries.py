@@ -47,7 +47,6 @@ def summarise_fit(data: Mapping[str, Any], quantiles: Array, subject: object) ->
     return Summary(
         title=f"Joint model of Hs and {period}, from a {data['source']}",
         findings=findings,
-        warnings=data["warnings"],
         tables=[
             Grid(
                 "Return levels",

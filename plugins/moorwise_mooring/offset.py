@@ -71,7 +71,7 @@ class Statics:
             The `offset`, and every field but the layout.
         """
         fields = attrs.asdict(self, filter=lambda field, _: field.name != "layout")
-        return {"offset": self.offset, **fields}
+        return {"offset": self.offset, **fields, "warnings": list(map(str, self.warnings))}
 
 
 def statics(

@@ -49,7 +49,7 @@ class Count:
             "moment": self.cycles.moment(self.m),
             "histogram": self._bins(),
             "columns_read": self.columns_read,
-            "warnings": list(self.warnings),
+            "warnings": list(map(str, self.warnings)),
         }
 
     def summary(self, source: str, saved: Path | None) -> Summary:

@@ -55,9 +55,9 @@ class Branch:
         components = self.inventory.components.values()
         methods = [method for each in components if (method := optional_method(each, "steps"))]
         years = [self.year] if self.year else range(1, math.ceil(self.years) + 1)
-        return [
-            row for method in methods for year in years for row in method(x.year(year), float(year))
-        ]
+        answers = (method(x.year(year), float(year)) for method in methods for year in years)
+        # A class may have a helper of this name, which gives a number and no list of functions.
+        return [row for answer in answers if np.iterable(answer) for row in answer]
 
     def _in_year(self, state: LimitState, x: Sample, year: int) -> Array:
         if isinstance(state, System):

@@ -77,7 +77,7 @@ def _member_shares(
 
 
 def _code_checks(of_members: dict[str, dict[str, Any]]) -> dict[str, Any]:
-    """Combine the members' code checks: the system's is missed if any of them is."""
+    """Combine the members' code checks: the system's is missed if any is, and met if all are."""
     checked = {name: d for name, d in of_members.items() if "design_check" in d}
     if not checked:
         return {}
@@ -87,10 +87,12 @@ def _code_checks(of_members: dict[str, dict[str, Any]]) -> dict[str, Any]:
         for name, d in checked.items()
         if "design_utilisation" in d
     }
-    details: dict[str, Any] = {
-        "design_check": "missed" if "missed" in checks.values() else "met",
-        "design_check_by_member": checks,
-    }
+    details: dict[str, Any] = {}
+    if "missed" in checks.values():
+        details["design_check"] = "missed"
+    elif set(checks.values()) == {"met"}:  # A third party's member may use other words.
+        details["design_check"] = "met"
+    details["design_check_by_member"] = checks
     if utilisations:
         details["design_utilisation"] = max(utilisations.values())
         details["design_utilisation_by_member"] = utilisations

@@ -13,7 +13,7 @@ from moorwise._model.evidence import Evidence
 from moorwise._model.interfaces import ExtremeLoad, LimitState, StrengthCapacity
 from moorwise._model.inventory import Inventory
 from moorwise._model.limit_states.system import System
-from moorwise._model.mistakes import Mistake, checked, explaining
+from moorwise._model.mistakes import checked, explaining
 from moorwise._model.optional_methods import optional_method, unused_methods
 from moorwise._model.usual_range import unusual_values
 from moorwise._reliability.sharing import separate_storms, shared_variables
@@ -109,15 +109,7 @@ def _over(member: LimitState, years: float) -> Any:
     return attrs.evolve(member, **period)
 
 
-def check_code_check(details: Mapping[str, Any]) -> None:
-    """Refuse a `design_check` that could be taken for "met" by mistake."""
-    for verdict in np.unique(np.asarray(details.get("design_check", "met")).astype(str)).tolist():
-        if verdict not in ("met", "missed"):
-            raise Mistake(f'the detail design_check must be "met" or "missed", not {verdict}')
-
-
 def _add_details(found: Diagnostics, details: Mapping[str, Any]) -> None:
-    check_code_check(details)
     for name, value in details.items():
         if name not in found.details:
             if isinstance(value, Measured):

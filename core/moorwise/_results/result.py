@@ -176,8 +176,8 @@ class Result:
     @property
     def design_check(self) -> str | None:
         """The code check, "met" or "missed", if there is one. It is no part of the `verdict`."""
-        check: str | None = self.details.get("design_check")
-        return check
+        check = self.details.get("design_check")
+        return str(check) if check in ("met", "missed") else None
 
     @property
     def doubts(self) -> tuple[str, ...]:
@@ -448,7 +448,9 @@ def flat(details: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def finite(value: Any) -> Any:
-    """Prepare `value` for JSON, with None for each number that is not finite."""
+    """Prepare `value` for JSON: plain text, and None for each number that is not finite."""
+    if isinstance(value, Doubt):
+        return str(value)
     if isinstance(value, Mapping):
         return {name: finite(item) for name, item in value.items()}
     if isinstance(value, list | tuple):

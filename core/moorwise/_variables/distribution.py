@@ -217,7 +217,7 @@ class Distribution(Uncertain, metaclass=_Sealing):
 
     def _check_mutable(self, name: str) -> None:
         is_guarded = SEALED in vars(self) and not name.startswith("_")
-        if is_guarded and not _runs_a_method_of(sys._getframe(2), self):
+        if is_guarded and not _runs_a_method_of(sys._getframe(2), type(self)):
             raise Immutable(
                 f"a distribution cannot be changed, since components may share it; make a new "
                 f"{type(self).__name__}",
@@ -235,13 +235,12 @@ class Distribution(Uncertain, metaclass=_Sealing):
             super().__delattr__(name)
 
 
-def _runs_a_method_of(frame: FrameType, distribution: Distribution) -> bool:
+def _runs_a_method_of(frame: FrameType, cls: type) -> bool:
     code = frame.f_code
-    return (
-        code.co_argcount > 0
-        and hasattr(type(distribution), code.co_name)
-        and frame.f_locals.get(code.co_varnames[0]) is distribution
-    )
+    if not code.co_argcount or not hasattr(cls, code.co_name):
+        return False
+    receiver = frame.f_locals.get(code.co_varnames[0])
+    return receiver is cls or type(receiver) is cls
 
 
 def arguments_of(distribution: Distribution) -> Mapping[str, Any]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from moorwise import units
 from moorwise._base.doubt import Doubt
 from moorwise._base.errors import InputError
 from moorwise.tables._cells import plain
@@ -69,7 +70,7 @@ def count_specimens(
         if column.number in taken:
             raise column.error("cannot count the specimens and hold something else too")
         return *_counts(column), []
-    free = [c for c in table.columns if c.number not in taken]
+    free = [c for c in table.columns if c.number not in taken and not _has_dimension(c)]
     sure = [c for c in free if _COUNT.fullmatch(plain(c.name))]
     if len(sure) > 1:
         raise sure[1].error(f"and {sure[0].name!r} could each count specimens; give {_OPTION}")
@@ -87,12 +88,21 @@ def count_specimens(
 
 def _counts(column: Column) -> tuple[NDArray[np.intp], Column]:
     column = column.read_as("number of specimens", option=_OPTION)
-    counts = column.numbers("")
     way_on = f"if the column does not count specimens, give {_OPTION} none"
+    try:
+        counts = column.numbers("")
+    except InputError as error:
+        raise InputError(f"{error.cause}; {way_on}", key=error.key, file=error.file) from None
     column.require((counts >= 1) & (counts % 1 == 0), f"must be a whole number from 1; {way_on}")
     if counts.sum() > MOST_SPECIMENS:
         raise column.error(f"counts over {MOST_SPECIMENS:,} specimens; {way_on}")
     return counts.astype(np.intp), column
+
+
+def _has_dimension(column: Column) -> bool:
+    """Whether a column that is named like a count is a length or a mass, as a sample's size is."""
+    is_named_so = column.unit and _COUNT.fullmatch(plain(column.name))
+    return bool(is_named_so) and any(units.convertible(column.unit, unit) for unit in ("m", "kg"))
 
 
 def _is_serial(column: Column) -> bool:

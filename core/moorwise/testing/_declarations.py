@@ -116,7 +116,6 @@ def remarks_well_formed(specimen: Any) -> None:
     condition; sources() gives a list of texts.
     """
     if hasattr(specimen, "details"):
-        diagnostics.check_code_check(specimen.details(Sample()))
         for value in specimen.details(Sample()).values():
             json.dumps(diagnostics.plain(value.value if isinstance(value, Measured) else value))
     if hasattr(specimen, "warnings"):

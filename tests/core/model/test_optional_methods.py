@@ -69,3 +69,13 @@ def test_an_optional_method_that_lacks_an_argument_is_pointed_out():
     assert list(result.doubts) == ["Slip.steps is not used: it must take (x, age)"]
     with pytest.raises(AssertionError, match=r"Slip\.steps is not used"):
         verify(bar)
+
+
+def test_a_helper_named_steps_that_gives_a_number_is_left_alone():
+    @attrs.frozen
+    class Staged(Bar):
+        def steps(self, x, age):
+            return int(age // 5)
+
+    state = mw.Overload(AnnualMaximum(tension=7000), Staged(mw.Normal(mean=10000, std=1000)))
+    assert mw.solve(state).pf == pytest.approx(ndtr(-3), rel=0.1)

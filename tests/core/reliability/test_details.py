@@ -26,12 +26,13 @@ def test_a_limit_state_may_describe_its_failures(solver, exact):
     assert result.units["load_at_failure"] == "kN"
 
 
-def test_a_code_check_is_met_or_missed_and_nothing_else():
+def test_a_third_partys_own_words_are_not_taken_for_a_code_check():
     @attrs.frozen
     class Checked(mw.FormulaLimitState):
         def details(self, x):
             return {"design_check": False}
 
     member = Checked(mw.Formula("3 - a", {"a": mw.Normal(mean=0, std=1)}))
-    with pytest.raises(mw.InputError, match="design_check must be"):
-        mw.solve(mw.Series([member]), solver="form")
+    alone = mw.solve(member, solver="form")
+    assert (alone.details["design_check"], alone.design_check) == (False, None)
+    assert mw.solve(mw.Series([member]), solver="form").design_check is None

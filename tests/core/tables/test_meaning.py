@@ -103,6 +103,7 @@ RANGES = {
     "|Stress range [MPa] (weld 3)|stress range (max-min) [MPa]|Stress range S [MPa]"
     "|Stress range at 150 m [MPa]|Lower flex joint stress range [MPa]|Δσi [MPa]"
     "|Stress range 12 o'clock [MPa]|Wellhead stress range (corroded) [MPa]"
+    "|Stress range sagbend [MPa]"
     "|Stress range End A [MPa]|range_end_b [MPa]|Range, anchor end [MPa]|Range at lower end [MPa]"
     "|Target stress range [MPa]|Etendue de contrainte [MPa]|Range (bin mean) [MPa]"
     "|Stress range category [MPa]|stress range swivel [MPa]",
@@ -281,6 +282,7 @@ def test_any_heading_is_read_or_refused(heading, quantity):
         ("Frequency", [1, 1, 5, 5], False, True),
         ("Frequency [Hz]", [1, 1, 5, 5], False, False),
         ("Specimen no", [1, 1, 5, 5], False, False),
+        ("Sample size [mm]", [120, 120, 90, 90], False, False),
     ],
 )
 def test_a_column_that_may_count_specimens(heading, values, counted, doubted):
@@ -290,7 +292,7 @@ def test_a_column_that_may_count_specimens(heading, values, counted, doubted):
     assert count_specimens(table, "none")[0].tolist() == [1] * 4
 
 
-@pytest.mark.parametrize("count", [0, 1.5, 1e9])
+@pytest.mark.parametrize("count", [0, 1.5, 1e9, "tension"])
 def test_an_impossible_count_is_refused(count):
     with pytest.raises(InputError, match="--count-column none"):
         count_specimens(read_table(pd.DataFrame({"count": [1, count]})))

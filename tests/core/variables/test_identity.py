@@ -79,6 +79,17 @@ def test_a_distribution_may_set_its_own_attributes_at_any_time():
     assert beta(*case.limit_states.values()) == pytest.approx(10 / 6.25**0.5)
 
 
+def test_a_class_method_may_set_attributes_of_what_it_makes():
+    class Fitted(Shifted):
+        @classmethod
+        def fit(cls, values):
+            made = cls(np.mean(values))
+            made.count = len(values)
+            return made
+
+    assert Fitted.fit([1, 2, 3]).count == 3
+
+
 def test_a_subclass_may_build_on_a_copy_of_itself():
     moved = copy.copy(Shifted(1))
     moved.centre = 5

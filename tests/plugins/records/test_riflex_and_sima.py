@@ -146,3 +146,10 @@ def test_a_damaged_riflex_file_gives_a_sound_record_or_an_input_error(riflex):
         with contextlib.suppress(InputError):
             record = read_record(riflex(STEPS[:start] + b"\xff" * 4 + STEPS[start + 4 :]), "ML1")
             assert record.values.tolist() == [5, 105, 205]
+
+
+@pytest.mark.parametrize("suffix", [".bin", ".tda", ".h5"])
+def test_text_under_a_binary_suffix_is_read_as_text(tmp_path, suffix):
+    path = tmp_path / f"record{suffix}"
+    path.write_text("Time [s],T1 [kN]\n0,10\n1,30\n2,20\n")
+    assert read_record(path, "T1").values.tolist() == [10, 30, 20]
