@@ -12,10 +12,12 @@ from scipy import interpolate, stats
 import moorwise as mw
 from known_problems import normals
 from moorwise import parallel
+from moorwise._model.limit_states.cache import Cache
 from moorwise._model.limit_states.fingerprint import fingerprint
 from moorwise_surrogate import Surrogate
 
 POINTS = np.arange(6.0)[:, None]
+MODEL, VOUCH = '{"model"', '{"same_model": true}'
 
 
 @pytest.fixture
@@ -26,6 +28,19 @@ def file(tmp_path):
 def margins(function, file, points=POINTS, **options):
     state = mw.FunctionLimitState(function, normals(1), cache=file, **options)
     return mw.Problem(state).probe(points).tolist()
+
+
+def doubts(function, file):
+    return Cache(file, function, ["x1"]).doubts()
+
+
+def vouch(file):
+    file.write_text(file.read_text() + VOUCH)  # With no line end, as an editor may leave it.
+
+
+def rewrite_model_lines(file, rewrite):
+    lines = file.read_text().splitlines()
+    file.write_text("".join(f"{rewrite(s) if s.startswith(MODEL) else s}\n" for s in lines))
 
 
 def counting(limit=3.0):
@@ -107,11 +122,87 @@ def test_another_model_is_refused_until_the_user_vouches_for_it(file):
         margins(changed, file)
     with pytest.raises(mw.InputError, match=r"a function of \['x1'\]"):
         mw.solve(mw.FunctionLimitState(lambda x1, x2: 1, normals(2), cache=file))
-    assert 'begins {"model"' in str(refusal.value)
-    lines = file.read_text().splitlines(keepends=True)
-    file.write_text("".join(line for line in lines if not line.startswith('{"model"')))
+    assert VOUCH in str(refusal.value)
+    vouch(file)
     assert margins(changed, file)[0] == 3
     assert not calls
+    with pytest.raises(mw.InputError, match="function/limit"):
+        margins(counting(5.0)[0], file)
+
+
+@pytest.mark.parametrize("damage", [lambda line: line[:40], lambda line: ""], ids=["cut", "lost"])
+def test_evaluations_whose_model_line_is_damaged_are_not_adopted(file, damage):
+    margins(counting(3.0)[0], file)
+    rewrite_model_lines(file, damage)
+    changed = counting(4.0)[0]
+    with pytest.raises(mw.InputError, match="damaged or missing"):
+        margins(changed, file)
+    vouch(file)
+    assert margins(changed, file)[0] == 3
+
+
+def test_damage_does_not_make_the_user_vouch_for_a_later_change(file):
+    margins(counting(3.0)[0], file)
+    vouch(file)
+    margins(counting(3.0)[0], file)
+    rewrite_model_lines(file, lambda line: line[:40])
+    with pytest.raises(mw.InputError, match="damaged or missing"):
+        margins(counting(4.0)[0], file)
+
+
+def test_a_model_line_that_an_interruption_cut_short_is_written_again(file):
+    margins(counting()[0], file)
+    text = file.read_text()
+    file.write_text(text[: text.index('{"model"') + 40])
+    assert margins(counting(4.0)[0], file)[0] == 4
+
+
+def test_a_change_in_what_calls_also_change_is_doubted_until_vouched_for(file):
+    state = np.full(100, 3.0)
+
+    def model(x1):
+        state[1] = x1
+        return state[0] - state[1]
+
+    assert margins(model, file) == margins(model, file)
+    assert not doubts(model, file)
+    state[0] = 4
+    margins(model, file, POINTS + 1)
+    margins(model, file)  # The array is now as a call left it, but the file mixes two models.
+    (doubt,) = doubts(model, file)
+    assert isinstance(doubt, mw.Doubt)
+    assert "function/state" in doubt
+    vouch(file)
+    margins(model, file)
+    assert not doubts(model, file)
+
+
+def test_a_call_outside_the_study_does_not_refuse_the_file(file):
+    seen = {}
+
+    def model(x1):
+        return seen.setdefault(x1, 3 - x1)
+
+    first = margins(model, file)
+    model(0.5)
+    assert margins(model, file) == first
+
+
+def test_a_file_edited_while_a_call_runs_is_doubted(file, tmp_path):
+    deck = tmp_path / "deck.txt"
+    deck.write_text("3")
+
+    def model(x1):
+        if x1 == 2:
+            deck.write_text("4")
+        return float(deck.read_text()) - x1
+
+    margins(model, file)
+    (doubt,) = doubts(model, file)
+    assert "deck.txt" in doubt
+    vouch(file)
+    margins(model, file)
+    assert not doubts(model, file)
 
 
 def test_a_function_whose_first_call_crashed_can_be_mended(file):
@@ -144,8 +235,9 @@ def test_an_input_file_counts_and_a_scratch_file_does_not(file, tmp_path):
         return float(deck.read_text()) - x1
 
     assert margins(model, file) == margins(model, file)
+    assert not doubts(model, file)
     deck.write_text("4")
-    with pytest.raises(mw.InputError, match="function/deck"):
+    with pytest.raises(mw.InputError, match=r"\(file .*deck.txt\)"):
         margins(model, file)
 
 
@@ -191,6 +283,7 @@ def test_threads_share_a_file(file):
     with ThreadPoolExecutor(8) as pool, parallel.using(pool):
         assert margins(model, file, points) == margins(model, file, points) == [*(3 - points[:, 0])]
     assert len(calls) == 40
+    assert not doubts(model, file)
 
 
 SCRIPT = """
@@ -201,15 +294,21 @@ from moorwise import parallel
 
 MODES = {"surge", "sway", "heave"}
 
-def model(x):
-    with open("calls.txt", "a") as log:
-        log.write("call\\n")
-    return len(MODES) - x if "yaw" not in {"a", "b"} else 0
+class Model:
+    def __init__(self):
+        self.modes = MODES  # One object here, and two in a worker.
+
+    def __call__(self, x):
+        with open("calls.txt", "a") as log:
+            log.write("call\\n")
+        return len(MODES & self.modes) - x if "yaw" not in {"a", "b"} else 0
 
 if __name__ == "__main__":
+    model = Model()
     state = mw.FunctionLimitState(model, {"x": mw.Normal(mean=0, std=1)}, cache="runs.jsonl")
     with parallel.processes(2) as pool, parallel.using(pool if sys.argv[1:] else None):
         print(mw.Problem(state).margin(np.arange(8.0)[:, None]))
+    assert not state._cache.doubts()
 """
 
 

@@ -1,210 +1,349 @@
-"""Digests of all that a function's result visibly depends on, to tell when it has changed."""
+"""Digests of all that a function's result visibly depends on, to tell when it has changed.
 
-import dis
+An object of any type is taken apart as `pickle` would do it. One that cannot be is marked `UNSEEN`,
+and never passed over.
+"""
+
+import contextlib
+import copyreg
 import functools
 import hashlib
+import io
 import logging
+import math
 import os
 import pickle
 import sys
-import sysconfig
 import types
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-_MAX_DEPTH = 12
+from moorwise._model.limit_states import sources
+from moorwise._model.limit_states.sources import is_users
+
+UNSEEN = "unseen"
+FILE, MODULE, KEYS = "file ", "module ", "(keys)"
+
+_MAX_DEPTH = 150
 _MAX_ITEMS = 200  # A longer container gets one digest, and not one for each item.
-_MAX_FILE_BYTES = 1 << 26  # A larger file is known by its size and its time of change.
-_DATA = (str, int, float, np.ndarray, np.generic, os.PathLike)
-_LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+_MAX_ELEMENTS = 32  # The same, for an array.
+_MAX_PARTS = 50_000  # Of one library object, so that a digest takes well under a second.
+_MAX_NAME = 4096  # A longer text names no file.
+_NUMBERS = frozenset({type(None), bool, int, float, complex, np.float64})
+# Modules whose objects only hold the user's values, and those whose objects only make calls wait.
+_CONTAINERS = ("builtins", "types", "collections", "functools", "argparse")
+_LOCKS = ("_thread", "threading", "multiprocessing.synchronize")
+_LOCK_NAMES = ("lock", "RLock", "Lock", "Semaphore", "BoundedSemaphore", "Event", "Barrier")
+# With these, code reaches other code by a name that is made as it runs.
+_DYNAMIC = ("eval", "exec", "globals", "__import__", "import_module", "run_path", "exec_module")
+
+_Parts = Iterable[tuple[object, Any]]
 
 
-def fingerprint(function: Callable[..., Any]) -> dict[str, str]:
-    """Digest a function's code and what it reads, by a path such as ``function/DEPTH``.
+def fingerprint(function: Callable[..., Any], *, without: Path | None = None) -> dict[str, str]:
+    """Digest a function's code and what it reads, other than the file `without`.
 
-    That takes in its defaults, closure and globals, the attributes of the user's objects, the
-    user's other functions in turn, and the files that any of these name. Installed libraries are
-    known by name alone. Comments and layout do not count.
+    The keys are paths: ``function/settings/depth`` for a value, ``file deck.dat`` for a file, and
+    ``module loads/DEPTH`` for a value in a module that the function imports, once that is loaded.
+    The code of installed libraries is known by name alone. Comments and layout do not count.
     """
     walk = _Walk()
-    walk.visit("function", function, frozenset(), ())
+    walk.visit("function", function)
+    walk.visit_imports()
+    for file in set(sources.files_named(walk.texts)):
+        try:
+            if not (without and file.resolve() == without.resolve()):
+                walk.digests[f"{FILE}{file}"] = digest(sources.file_content(file))
+        except FileNotFoundError:
+            pass  # Another call has just removed it.
+        except OSError:
+            walk.digests[f"{FILE}{file}"] = UNSEEN
     return walk.digests
+
+
+def digest(content: object) -> str:
+    """Hash bytes, or the `repr` of anything else."""
+    data = content if isinstance(content, bytes) else ascii(content).encode()
+    return hashlib.sha256(data).hexdigest()[:12]
 
 
 class _Walk:
     def __init__(self) -> None:
         self.digests: dict[str, str] = {}
-        self._functions: set[object] = set()
+        self.texts: dict[str, None] = {}
+        self._imports: list[str] = []
+        self._seen: dict[tuple[int, int], tuple[str, object]] = {}
+        self._visits, self._limit, self._depth = 0, math.inf, 0
 
-    def visit(self, path: str, value: Any, names: frozenset[str], parents: tuple[int, ...]) -> None:
-        """Digest `value`; `names` are those used by the code that refers to it."""
-        if id(value) in parents or len(parents) > _MAX_DEPTH:
+    def visit(self, path: str, value: Any, scope: int = 0, *, in_library: bool = False) -> None:
+        """Digest `value` and its parts, or mark it as unseen.
+
+        A library's object is seen whole or not at all. One that holds a process, a connection or
+        the like also holds numbers that differ in each run, and would never match again.
+        """
+        while path in self.digests:
+            path += "'"
+        limit, records = self._limit, (self.digests, self.texts, self._seen)
+        sizes = [len(record) for record in records]
+        self._visits, self._depth = self._visits + 1, self._depth + 1
+        try:
+            if self._visits > limit or self._depth > _MAX_DEPTH:
+                raise OverflowError
+            self._take_apart(path, value, scope, in_library)
+        except Exception:  # Taking an object apart runs its own code, which may raise anything.
+            if in_library or self._visits > limit:
+                raise
+            for record, size in zip(records, sizes, strict=True):
+                _shorten(record, size)
+            self.digests[path], self._limit = UNSEEN, limit
+            if wrapped := _wrapped(value):
+                self.visit(f"{path}/wrapped", wrapped, scope)
+        finally:
+            self._limit, self._depth = limit, self._depth - 1
+
+    def _take_apart(self, path: str, value: Any, scope: int, in_library: bool) -> None:
+        kind = type(value)
+        if kind is str or issubclass(kind, os.PathLike):
+            self._note_texts([os.fsdecode(value)])
+        if (content := _whole(value, in_library)) is not None:
+            self.digests[path] = digest(content)
             return
-        if isinstance(value, types.FunctionType):
-            if value in self._functions:
+        is_code = issubclass(kind, types.FunctionType | type | types.ModuleType)
+        # A worker gets a copy of the function's object, but imports each module afresh. So what
+        # those share here is not shared there, and sharing counts only within one `scope`.
+        if kind not in (tuple, np.ndarray):
+            first, _ = self._seen.setdefault((0 if is_code else scope, id(value)), (path, value))
+            if first != path:
+                self.digests[path] = digest(first)
                 return
-            self._functions.add(value)
-            names = frozenset(name for code in _codes(value.__code__) for name in code.co_names)
-        self.digests[path] = hashlib.sha256(_content(value)).hexdigest()[:12]
-        for name, part in _parts(value, names):
-            self.visit(f"{path}/{name}", part, names, (*parents, id(value)))
+        if is_users(value if is_code else kind):
+            in_library = False
+            if is_code:
+                scope = hash(getattr(value, "__module__", None) or value.__name__)
+        elif is_code or kind.__module__ not in _CONTAINERS:
+            in_library = True
+        if in_library or kind in (set, frozenset):
+            self._limit = min(self._limit, self._visits + _MAX_PARTS)
+        self.digests[path] = ""
+        size = len(self.digests)
+        fold = functools.partial(self._fold, path, scope, in_library)
+        content, parts = self._split(path, value, fold)
+        for name, part in parts:
+            self.visit(f"{path}/{name}", part, scope, in_library=in_library)
+        is_long = kind in (list, tuple, dict) and len(value) > _MAX_ITEMS
+        self._collapse(path, content, size if is_long else len(self.digests))
+
+    def _collapse(self, path: str, content: object, size: int) -> None:
+        """Give `path` one digest, of `content` and of the digests after the first `size`."""
+        inner = _shorten(self.digests, size)
+        self.digests[path] = digest((content, [(key[len(path) :], part) for key, part in inner]))
+        if any(part == UNSEEN for _, part in inner):
+            self.digests[f"{path}/(part)"] = UNSEEN
+
+    def _fold(self, path: str, scope: int, in_library: bool, value: Any) -> str:
+        """Name a key, or a member of a set, in a way that does not depend on the others."""
+        if type(value) is str or type(value) in _NUMBERS:
+            self._note_texts([str(value)])
+            return value if type(value) is str and value.isidentifier() else repr(value)
+        size, seen = len(self.digests), len(self._seen)
+        self.visit(f"{path}/(key)", value, scope, in_library=in_library)
+        _shorten(self._seen, seen)
+        inner = _shorten(self.digests, size)
+        if any(part == UNSEEN for _, part in inner):
+            raise TypeError
+        return digest([(key[len(path) :], part) for key, part in inner])
+
+    def _split(self, path: str, value: Any, fold: Callable[[Any], str]) -> tuple[object, _Parts]:
+        """Give what identifies a value apart from its parts, and those parts by name."""
+        kind = type(value)
+        if kind in (list, tuple):
+            return (kind.__name__, len(value)), enumerate(tuple(value))
+        if kind in (dict, types.MappingProxyType):
+            items = [(fold(key), item) for key, item in list(value.items())]
+            self.digests[f"{path}/{KEYS}"] = digest([name for name, _ in items])
+            return kind.__name__, items
+        if kind in (set, frozenset):
+            return sorted(map(fold, list(value))), ()
+        if kind is np.ndarray:
+            elements = value.ravel().tolist()
+            parts = [("elements", elements)] if len(elements) > _MAX_ITEMS else enumerate(elements)
+            return (value.shape, value.dtype), parts
+        if kind is types.FunctionType:
+            if not is_users(value):
+                return (value.__code__.co_name,), _held(value)
+            code = sources.steps(value.__code__)
+            self._note_code(path, code, value.__globals__.get("__package__"))
+            return code, _function_parts(value, code)
+        if issubclass(kind, type):
+            return value.__name__, _class_parts(value)
+        if issubclass(kind, types.ModuleType):
+            return "module", _module_parts(value)
+        return "object", _object_parts(value)
+
+    def _note_texts(self, texts: Iterable[str]) -> None:
+        self.texts |= dict.fromkeys(text for text in texts if len(text) <= _MAX_NAME)
+
+    def _note_code(self, path: str, code: sources.Steps, package: str | None) -> None:
+        self._note_texts(sources.texts(code))
+        self._imports += sources.imports(code, package)
+        for operation, name in code:
+            if operation.startswith("LOAD_") and operation != "LOAD_CONST" and name in _DYNAMIC:
+                is_method = operation in ("LOAD_ATTR", "LOAD_METHOD") and name in ("eval", "exec")
+                if not is_method:
+                    self.digests[f"{path}/{name}()"] = UNSEEN
+
+    def visit_imports(self) -> None:
+        """Digest the user's modules that code imports as it runs, and those that they import."""
+        done = set()
+        for name in self._imports:  # The list grows as it is read.
+            if name not in done:
+                done.add(name)
+                path = f"{FILE}of module {name}"
+                try:
+                    self._visit_import(path, name)
+                except (ImportError, OSError, SyntaxError, ValueError):
+                    self.digests[f"{FILE}of module {name.partition('.')[0]}"] = UNSEEN
+
+    def _visit_import(self, path: str, name: str) -> None:
+        if (file := sources.module_file(name)) is None:
+            return
+        content: object = sources.file_content(file)
+        if file.suffix == ".py":
+            content = code = sources.steps_of_source(file.read_bytes())
+            self._note_code(
+                path, code, name if file.stem == "__init__" else name.rpartition(".")[0]
+            )
+            self._note_texts(str(file.parent) for _, used in code if used == "__file__")
+        self.digests[path] = digest(content)
+        if name in sys.modules:
+            self.visit(f"{MODULE}{name}", sys.modules[name])
 
 
-def _content(value: Any) -> bytes:
-    """Give what identifies a value, apart from its `_parts`."""
-    match value:
-        case types.FunctionType() if _is_users(value):
-            return repr([_instructions(code) for code in _codes(value.__code__)]).encode()
-        case types.FunctionType() | types.BuiltinFunctionType() | type() | np.ufunc():
-            return value.__name__.encode()
-        case str() | os.PathLike():
-            return repr(value).encode() + _file_content(value)
-        case np.ndarray() if value.dtype != object:
+def _shorten(record: dict[Any, Any], size: int) -> list[tuple[Any, Any]]:
+    """Remove and return the entries after the first `size`."""
+    return [record.popitem() for _ in range(len(record) - size)]
+
+
+def _whole(value: Any, in_library: bool) -> object:
+    """Give what identifies a value that is not taken apart, and None for any other."""
+    kind = type(value)
+    if kind in _NUMBERS or kind in (str, bytes) or issubclass(kind, np.dtype):
+        return (value,)
+    if issubclass(kind, os.PathLike) and not is_users(kind):
+        return (os.fspath(value),)
+    if (kind is np.ndarray or issubclass(kind, np.generic)) and value.dtype.kind not in "OT":
+        if kind is not np.ndarray or value.size > _MAX_ELEMENTS:
             return repr((value.shape, value.dtype)).encode() + value.tobytes()
-        case list() | tuple() | dict() if len(value) > _MAX_ITEMS:
-            return _pickled(value)
-        case list() | tuple():
-            return str(len(value)).encode()
-        case set() | frozenset():
-            return repr(sorted(map(repr, value))).encode()
-        case None | int() | float() | complex() | bytes() | np.generic():
-            return repr(value).encode()
-        case dict() | types.ModuleType() | types.MethodType() | functools.partial():
-            return b""
-    if hasattr(value, "to_csv"):  # The pickle of a pandas table varies with what it has cached.
-        return str(value.to_csv()).encode()
-    return b"" if _is_users(type(value)) or hasattr(value, "__dict__") else _pickled(value)
+    elif kind in (list, tuple):
+        return value if len(value) > _MAX_ITEMS and set(map(type, value)) <= _NUMBERS else None
+    elif issubclass(kind, types.ModuleType):
+        return None if is_users(value) else value.__name__
+    elif issubclass(kind, type):
+        return None if is_users(value) else (value.__module__, value.__qualname__)
+    elif kind is types.FunctionType:
+        home = sys.modules.get(value.__module__)
+        if home and not is_users(home) and vars(home).get(value.__name__) is value:
+            return value.__module__, value.__name__
+    elif kind.__module__.startswith("pandas") and hasattr(kind, "to_csv"):
+        return value.to_csv(), value.attrs  # Its pickle varies with what it has cached.
+    elif _holds_no_parameter(value, in_library):
+        return "no parameter"
+    return None
 
 
-def _parts(value: Any, names: frozenset[str]) -> Iterator[tuple[object, Any]]:
-    """List the values that `value` holds or refers to, by name."""
-    match value:
-        case types.FunctionType():
-            yield from _references(value)
-        case types.MethodType():
-            yield from {"method": value.__func__, "self": value.__self__}.items()
-        case functools.partial():
-            yield from [("function", value.func), *enumerate(value.args), *value.keywords.items()]
-        case types.ModuleType():
-            if _is_users(value):
-                yield from ((k, v) for k, v in sorted(vars(value).items()) if k in names)
-        case type():
-            for cls in filter(_is_users, value.__mro__):
-                for name, member in vars(cls).items():
-                    member = getattr(member, "fget", getattr(member, "__func__", member))
-                    if name in ("__call__", "__init__") or not name.startswith(("__", "_abc")):
-                        yield f"{cls.__name__}.{name}", member
-        case list() | tuple() | dict():
-            if len(value) <= _MAX_ITEMS:
-                yield from list(value.items() if isinstance(value, dict) else enumerate(value))
-        case _ if _is_users(type(value)):
-            yield "class", type(value)
-            yield from _attributes(value).items()
-        case _ if not (hasattr(value, "to_csv") or isinstance(value, logging.Logger)):
-            # A library's object, such as an interpolator, is known by the data that it holds.
-            whole = isinstance(value, types.SimpleNamespace)
-            for name, part in _attributes(value).items():
-                if whole or name == "__wrapped__" or _is_data(part):
-                    yield name, part
+def _holds_no_parameter(value: Any, in_library: bool) -> bool:
+    kind = type(value)
+    if issubclass(kind, logging.Logger) or value is os.environ:
+        return True
+    if in_library:  # SciPy's distributions, for one, hold numpy's global generator.
+        return kind is np.random.RandomState
+    if issubclass(kind, io.IOBase):
+        return "r" not in getattr(value, "mode", "r") or value in (sys.stdout, sys.stderr)
+    return kind.__module__ in _LOCKS and kind.__name__ in _LOCK_NAMES
 
 
-def _attributes(value: Any) -> dict[str, Any]:
-    slots = (slot for cls in type(value).__mro__ for slot in getattr(cls, "__slots__", ()))
-    held = {slot: getattr(value, slot, None) for slot in slots if not slot.startswith("__")}
-    return held | dict(getattr(value, "__dict__", {}))
+def _wrapped(value: Any) -> Any:
+    """Give the function within a decorator's wrapper, if `value` is one."""
+    with contextlib.suppress(Exception):
+        return vars(value)["__wrapped__"]
 
 
-def _is_data(value: Any) -> bool:
-    if isinstance(value, list | tuple | dict):
-        items = value.values() if isinstance(value, dict) else value
-        return all(isinstance(item, _DATA) for item in items)
-    return isinstance(value, _DATA)
-
-
-def _references(function: types.FunctionType) -> Iterator[tuple[object, Any]]:
-    code = function.__code__
-    for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
-        if cell != types.CellType():  # The variable has a value.
+def _held(function: types.FunctionType) -> _Parts:
+    """List a function's closure, defaults and attributes."""
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+        with contextlib.suppress(ValueError):  # The variable has no value yet.
             yield name, cell.cell_contents
-    if not _is_users(function):
-        return
-    arguments = reversed(code.co_varnames[: code.co_argcount])
-    yield from zip(arguments, reversed(function.__defaults__ or ()), strict=False)
+    yield from ((f"default {i}", value) for i, value in enumerate(function.__defaults__ or ()))
     yield from (function.__kwdefaults__ or {}).items()
-    for step in (step for inner in _codes(code) for step in _instructions(inner)):
-        operation, argument = step
-        if operation == "LOAD_GLOBAL" and argument in function.__globals__:
-            yield argument, function.__globals__[argument]
-        elif operation == "IMPORT_NAME" and (module := _users_module(argument)):
-            yield argument, module
-        elif operation == "LOAD_CONST":
-            for constant in argument if isinstance(argument, tuple) else [argument]:
-                if isinstance(constant, str) and _is_file(constant):
-                    yield constant, constant
+    yield from sorted(vars(function).items())
 
 
-def _users_module(name: str) -> Path | None:
-    """Find the file of a module that a function imports, which may not be loaded yet."""
-    files = (Path(folder, *name.split(".")).with_suffix(".py") for folder in sys.path if name)
-    found = next(filter(_is_file, files), None)
-    return None if found is None or _is_library(str(found)) else found
+def _function_parts(function: types.FunctionType, code: sources.Steps) -> _Parts:
+    yield from _held(function)
+    for name, value in sources.globals_read(code, function.__globals__).items():
+        yield name, value
+        if name.endswith("__file__"):
+            yield "folder", Path(value).parent
 
 
-def _codes(code: types.CodeType) -> Iterator[types.CodeType]:
-    """List a code object and those nested in it, such as its lambdas and comprehensions."""
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _codes(constant)
+def _class_parts(cls: type) -> _Parts:
+    yield "bases", (type(cls), *cls.__bases__)
+    for name, member in sorted(vars(cls).items()):
+        # Special names that hold no code are bookkeeping, except the fields' defaults.
+        is_code = callable(member) or hasattr(type(member), "__get__")
+        counts = is_code or not name.startswith("__") or name.endswith("_fields__")
+        # The __hash__ that attrs writes holds a number that differs in each process.
+        if counts and name not in ("__hash__", "_abc_impl", "__dict__", "__weakref__"):
+            yield name, member
 
 
-@functools.lru_cache(maxsize=1024)
-def _instructions(code: types.CodeType) -> list[tuple[str, Any]]:
-    """List the bytecode without line numbers, addresses, or a set's arbitrary order."""
-    steps = []
-    for step in dis.get_instructions(code):
-        argument = None if isinstance(step.argval, types.CodeType) else step.argval
-        if isinstance(argument, frozenset):
-            argument = sorted(map(repr, argument))
-        steps.append((step.opname, argument))
-    return steps
+def _module_parts(module: types.ModuleType) -> _Parts:
+    for name, value in sorted(vars(module).items()):
+        is_compiled = name == "__file__" and not str(value).endswith(".py")
+        if is_compiled or name == "__getattr__" or not name.startswith("__"):
+            yield name, value
 
 
-def _is_users(thing: Any) -> bool:
-    """Tell a function, class or module of the user's from one of an installed library."""
-    if isinstance(thing, types.FunctionType):
-        return not _is_library(thing.__code__.co_filename)
-    name = thing.__name__ if isinstance(thing, types.ModuleType) else thing.__module__
-    if name.partition(".")[0] in sys.stdlib_module_names:
-        return False
-    return not _is_library(getattr(sys.modules.get(name), "__file__", None) or "")
+def _object_parts(value: Any) -> _Parts:
+    kind = type(value)
+    if kind in (types.MethodType, staticmethod, classmethod):
+        return [("method", value.__func__), ("self", getattr(value, "__self__", None))]
+    if kind is property:
+        return enumerate([value.fget, value.fset])
+    if kind is functools.cached_property:
+        return [("method", value.func)]
+    if kind is np.lib.npyio.NpzFile:
+        return [("file", os.fspath(value.zip.filename))]
+    if issubclass(kind, io.IOBase) and hasattr(value, "name"):
+        return [("file", os.fspath(value.name))]
+    if is_users(kind):  # Its own way of pickling may leave attributes out.
+        return (_reduced(value) | _attributes(object.__getstate__(value))).items()
+    if wrapped := _wrapped(value):  # Beside its options, a wrapper holds only what it has cached.
+        options = (item for item in sorted(vars(value).items()) if not item[0].startswith("_"))
+        return [("wrapped", wrapped), *options]
+    return _reduced(value).items()
 
 
-def _is_library(file: str) -> bool:
-    return "site-packages" in file or file.startswith((*_LIBRARIES, "<frozen"))
+def _reduced(value: Any) -> dict[str, Any]:
+    """Take an object apart by the pickle protocol."""
+    reducer = copyreg.dispatch_table.get(type(value))
+    reduced: Any = reducer(value) if reducer else type(value).__reduce_ex__(value, 4)
+    if isinstance(reduced, str):  # Pickled by name, which fails if the name does not lead to it.
+        home = sys.modules.get(getattr(value, "__module__", None) or "builtins")
+        return {"name": pickle.dumps(value, 4), "module": home}
+    make, arguments, state, items, pairs = (*reduced, None, None, None)[:5]
+    parts = {"(class)": type(value), "(made by)": make, "(arguments)": arguments}
+    contents = {"(items)": list(items or ()), "(pairs)": dict(pairs or ())}
+    return parts | {name: held for name, held in contents.items() if held} | _attributes(state)
 
 
-def _is_file(name: Any) -> bool:
-    return os.path.isfile(name)  # noqa: PTH113  Unlike Path.is_file, it takes any text.
-
-
-def _file_content(name: Any) -> bytes:
-    try:
-        if not _is_file(name):
-            return b""
-        status = Path(name).stat()
-        if status.st_size > _MAX_FILE_BYTES:
-            return repr((status.st_size, status.st_mtime_ns)).encode()
-        return Path(name).read_bytes()
-    except OSError:
-        return b""
-
-
-def _pickled(value: Any) -> bytes:
-    try:
-        return pickle.dumps(value, protocol=4)
-    except Exception:  # A lock, a connection or the like, which holds no parameter of the model.
-        return type(value).__name__.encode()
+def _attributes(state: Any) -> dict[str, Any]:
+    """Name the parts of a pickled state: a dict, a pair of them where there are slots, or other."""
+    held = state if type(state) is tuple and len(state) == 2 else (state,)
+    dicts = [dict(part) for part in held if type(part) is dict and set(map(type, part)) <= {str}]
+    if len(dicts) < sum(part is not None for part in held):
+        return {"(state)": state}
+    return dict(sorted((item for part in dicts for item in part.items()), key=lambda item: item[0]))
