@@ -2,6 +2,7 @@ import functools
 import json
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -284,6 +285,34 @@ def test_threads_share_a_file(file):
         assert margins(model, file, points) == margins(model, file, points) == [*(3 - points[:, 0])]
     assert len(calls) == 40
     assert not doubts(model, file)
+
+
+def test_calls_that_are_running_raise_no_doubt(file, tmp_path):
+    calls, scratch = [], tmp_path / "scratch.txt"
+
+    def model(x1):
+        calls.append(x1)
+        scratch.write_text(f"running {x1}")
+        time.sleep(0.01 * (len(calls) % 3))
+        scratch.write_text(f"done {x1}")
+        return 3 - x1
+
+    for budget in (12, 20):
+        calls.clear()
+        state = mw.FunctionLimitState(model, normals(1), cache=file)
+        with ThreadPoolExecutor(3) as pool:
+            mw.solve(state, solver=Surrogate(max_evaluations=budget), executor=pool)
+        assert not doubts(model, file)
+
+
+def test_a_class_that_dask_has_sent_twice_is_the_same_model():
+    cloudpickle = pytest.importorskip("cloudpickle")
+    names = {"__name__": "__main__"}
+    exec("K = [3]\nclass M:\n __slots__ = 'a',\n def g(self, x): return K[0] - x", names)
+    model = names["M"]().g
+    expected, sent = fingerprint(model), cloudpickle.dumps(model)
+    first, second = cloudpickle.loads(sent), cloudpickle.loads(sent)
+    assert fingerprint(first) == fingerprint(second) == expected
 
 
 SCRIPT = """

@@ -108,6 +108,7 @@ ALWAYS_DOUBTED = {
     "process": holding("subprocess.Popen(['true']); c.wait()", "c.returncode", "subprocess"),
     "pointer": holding("ctypes.pointer(ctypes.c_double($))", "c[0]", "ctypes"),
     "in_long_list": holding("[0] * 300 + [(v for v in [$])]", "len(c)"),
+    "figure": holding("matplotlib.figure.Figure(dpi=$)", "c.dpi", "matplotlib.figure"),
     "eval": "K = $\ndef g(x): return eval('K') * x",
     "import_module": HELPER + holding("'NAME'", "importlib.import_module(c).t(1)", "importlib"),
     "path_set_by_call": "write('d/NAME.py', 'K = $')\nimport sys\n"

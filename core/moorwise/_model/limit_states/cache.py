@@ -4,21 +4,25 @@ The file is JSON Lines, and is only ever appended to, a whole line in one write.
 share it, and a line that an interruption cut short does not parse and is passed over:
 
     {"moorwise_cache": 2}
-    {"changed_by_calls": ["function/log"], "left": {"function/log": "9b0e..."}}
-    {"model": {"function": "3f1c...", ...}, "arguments": ["R", "S"], "found": {...}}
+    {"found": {"function/log": "52d7...", ...}}
+    {"calling": "c41a..."}
+    {"called": "c41a...", "changed": ["function/log"], "left": {"function/log": "9b0e..."}}
+    {"model": {"function": "3f1c...", ...}, "arguments": ["R", "S"]}
     {"at": {"R": 20.0, "S": 10.0}, "g": 10.0}
     {"unexplained": ["function/log"]}
     {"same_model": true}
 
 A difference from the model's digests refuses the file, unless it is in something that calls
 change. That must be as the first call found it, or as some call left it, or else it is unexplained
-and the result has a doubt. The last line is the user's, to vouch for all above it.
+and the result has a doubt. It can be judged only while none of this study's calls is running, on
+any worker, so calls sign in and out. The last line is the user's, to vouch for all above it.
 """
 
 import functools
 import json
 import os
 import threading
+import uuid
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -53,6 +57,8 @@ class _Contents:
     offset: int = 0
     model: dict[str, str] | None = None
     has_lost_model: bool = False
+    calls_begun: int = 0
+    calls_ended: int = 0
     changed_by_calls: frozenset[str] = frozenset()
     found: set[tuple[str, str]] = attrs.Factory(set)
     left: set[tuple[str, str]] = attrs.Factory(set)
@@ -63,27 +69,28 @@ class _Contents:
 class Cache:
     """The file of one function's evaluations. It is refused to any other function."""
 
-    def __init__(self, path: Path, function: calling.Function, arguments: Iterable[str]) -> None:
+    def __init__(
+        self, path: Path, function: calling.Function, arguments: Iterable[str], study: str = ""
+    ) -> None:
+        self._study = study or uuid.uuid4().hex[:12]
         self._path, self._function, self._arguments = path, function, sorted(arguments)
         self._contents, self._lock = _Contents(), threading.Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Send a worker the name of the file, and not its contents."""
-        return Cache, (self._path, self._function, self._arguments)
+        return Cache, (self._path, self._function, self._arguments, self._study)
 
     def margins(self, columns: Mapping[str, Array], count: int, *, vectorised: bool) -> Array:
         """Give g at each point: from the file, or else from the function, and then kept."""
         contents = self._read(afresh=True)  # The user may have edited it.
         if not contents.offset:
             self._append({_MARK: _FORMAT})  # Learn before any call if it cannot be written.
-        model, known = self._fingerprint(), dict(contents.margins)
-        if known or contents.model:
-            self._claim(model, _states(model))
-            self._note_unexplained(model)
+        known = dict(contents.margins)
+        self._check()
         points = [calling.point_in(columns, row) for row in range(count)]
         keys = [self._key(point) for point in points]
         new = {key: point for key, point in zip(keys, points, strict=True) if key not in known}
-        evaluate = functools.partial(self._evaluate, found=_states(model), vectorised=vectorised)
+        evaluate = functools.partial(self._evaluate, vectorised=vectorised)
         known.update(zip(new, parallel.each(evaluate, new.values()), strict=True))
         return np.array([known[key] for key in keys])
 
@@ -112,17 +119,22 @@ class Cache:
     def _fingerprint(self) -> dict[str, str]:
         return fingerprint(self._function, without=self._path)
 
-    def _evaluate(self, point: calling.Point, *, found: _Digests, vectorised: bool) -> float:
-        before = self._fingerprint()
+    def _evaluate(self, point: calling.Point, *, vectorised: bool) -> float:
+        before, contents = self._fingerprint(), self._read()
+        # A function that has been seen to change nothing need not sign in.
+        study = self._study if contents.left or not contents.model else None
+        if study:
+            self._append({"calling": study})
         try:
             g = calling.at_point(self._function, point, vectorised=vectorised)
         finally:
-            if (after := self._fingerprint()) != before:
+            if (after := self._fingerprint()) != before or study:
                 earlier, later = _states(before), _states(after)
                 left = {name: later.get(name, "") for name, _ in earlier.items() ^ later.items()}
-                self._append({"changed_by_calls": self._differences(before, after), "left": left})
+                changed = self._differences(before, after)
+                self._append({"called": study, "changed": changed, "left": left})
         # Only now, so that a function whose first call crashed can be mended.
-        self._claim(before, found)
+        self._claim(before)
         self._append({"at": dict(zip(self._arguments, self._key(point), strict=True)), "g": g})
         return g
 
@@ -144,7 +156,7 @@ class Cache:
         # Whether a module is loaded yet is chance. Its file counts, and `_states` has its values.
         return sorted(path for path in paths if counts(path) and not path.startswith(MODULE))
 
-    def _claim(self, model: _Digests, found: _Digests) -> None:
+    def _claim(self, model: _Digests) -> None:
         """Record that the file is this model's, or refuse if it is another's."""
         contents = self._read()
         if contents.has_lost_model:
@@ -154,7 +166,7 @@ class Cache:
                 file=self._path,
             )
         if not contents.model:
-            self._append({"model": model, "arguments": self._arguments, "found": found})
+            self._append({"model": model, "arguments": self._arguments})
         if changed := self._differences(self._read().model or {}, model):
             raise InputError(
                 "holds the evaluations of another function, or of this one before a change "
@@ -163,14 +175,20 @@ class Cache:
                 file=self._path,
             )
 
-    def _note_unexplained(self, model: _Digests) -> None:
-        """Record in the file what is neither as it was found nor as a call left it."""
-        contents, states = self._read(), _states(model)
-        with self._lock:
+    def _check(self) -> None:
+        """Refuse a changed model; record what is neither as it was found nor as a call left it."""
+        ended = self._read().calls_ended
+        model, contents = self._fingerprint(), self._read()
+        is_at_rest = contents.calls_begun <= ended
+        if contents.margins or contents.model:
+            self._claim(model)
+            contents = self._read()
             known = contents.found | contents.left
-        strange = {name for name, _ in states.items() - known} - contents.unexplained
-        if strange:
-            self._append({"unexplained": sorted(strange)})
+            strange = {name for name, _ in _states(model).items() - known} - contents.unexplained
+            if strange and is_at_rest:
+                self._append({"unexplained": sorted(strange)})
+        elif is_at_rest:
+            self._append({"found": _states(model)})
 
     def _read(self, *, afresh: bool = False) -> _Contents:
         """Take in the lines that have been added since the last reading."""
@@ -204,7 +222,7 @@ class Cache:
 
     def _take(self, entry: Mapping[str, Any], contents: _Contents) -> None:
         match entry:
-            case {"model": dict(model), "arguments": arguments, "found": dict(found)} if model:
+            case {"model": dict(model), "arguments": arguments} if model:
                 if arguments != self._arguments:
                     raise InputError(
                         f"holds the evaluations of a function of {arguments}, not of "
@@ -214,8 +232,13 @@ class Cache:
                 # The first decides, since workers that finish together may each write one.
                 if not contents.model:
                     contents.model = dict(_pairs(model))
-                    contents.found = _pairs(found) | _pairs(_states(contents.model))
-            case {"changed_by_calls": list(paths), "left": dict(left)}:
+                    contents.found |= _pairs(_states(contents.model))
+            case {"found": dict(found)} if not contents.model:
+                contents.found = _pairs(found)
+            case {"calling": study}:
+                contents.calls_begun += study == self._study
+            case {"called": study, "changed": list(paths), "left": dict(left)}:
+                contents.calls_ended += study == self._study
                 contents.changed_by_calls |= set(map(str, paths))
                 contents.left |= _pairs(left)
             case {"unexplained": list(names)}:

@@ -15,7 +15,7 @@ import os
 import pickle
 import sys
 import types
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -37,10 +37,13 @@ _NUMBERS = frozenset({type(None), bool, int, float, complex, np.float64})
 _CONTAINERS = ("builtins", "types", "collections", "functools", "argparse")
 _LOCKS = ("_thread", "threading", "multiprocessing.synchronize")
 _LOCK_NAMES = ("lock", "RLock", "Lock", "Semaphore", "BoundedSemaphore", "Event", "Barrier")
+# Libraries whose objects pickle differently in each run, with addresses or the time.
+_UNSTABLE = ("matplotlib", "openturns")
 # With these, code reaches other code by a name that is made as it runs.
 _DYNAMIC = ("eval", "exec", "globals", "__import__", "import_module", "run_path", "exec_module")
 
 _Parts = Iterable[tuple[object, Any]]
+_Scope = tuple[int, str]  # The class, by id, and the module through which a value was reached.
 
 
 def fingerprint(function: Callable[..., Any], *, without: Path | None = None) -> dict[str, str]:
@@ -75,10 +78,12 @@ class _Walk:
         self.digests: dict[str, str] = {}
         self.texts: dict[str, None] = {}
         self._imports: list[str] = []
-        self._seen: dict[tuple[int, int], tuple[str, object]] = {}
+        self._seen: dict[tuple[_Scope, int], tuple[str, object]] = {}
         self._visits, self._limit, self._depth = 0, math.inf, 0
 
-    def visit(self, path: str, value: Any, scope: int = 0, *, in_library: bool = False) -> None:
+    def visit(
+        self, path: str, value: Any, scope: _Scope = (0, ""), *, in_library: bool = False
+    ) -> None:
         """Digest `value` and its parts, or mark it as unseen.
 
         A library's object is seen whole or not at all. One that holds a process, a connection or
@@ -104,7 +109,7 @@ class _Walk:
         finally:
             self._limit, self._depth = limit, self._depth - 1
 
-    def _take_apart(self, path: str, value: Any, scope: int, in_library: bool) -> None:
+    def _take_apart(self, path: str, value: Any, scope: _Scope, in_library: bool) -> None:
         kind = type(value)
         if kind is str or issubclass(kind, os.PathLike):
             self._note_texts([os.fsdecode(value)])
@@ -112,17 +117,21 @@ class _Walk:
             self.digests[path] = digest(content)
             return
         is_code = issubclass(kind, types.FunctionType | type | types.ModuleType)
-        # A worker gets a copy of the function's object, but imports each module afresh. So what
-        # those share here is not shared there, and sharing counts only within one `scope`.
+        # A worker gets the function's object, each class and each module separately. So what
+        # those share here is not shared there, and sharing counts only within one scope.
+        if kind is types.FunctionType:
+            scope = scope[0], value.__module__
+        elif is_code:
+            scope = id(value), ""
         if kind not in (tuple, np.ndarray):
-            first, _ = self._seen.setdefault((0 if is_code else scope, id(value)), (path, value))
+            first, _ = self._seen.setdefault((scope, id(value)), (path, value))
             if first != path:
                 self.digests[path] = digest(first)
                 return
         if is_users(value if is_code else kind):
             in_library = False
-            if is_code:
-                scope = hash(getattr(value, "__module__", None) or value.__name__)
+        elif kind.__module__.partition(".")[0] in _UNSTABLE:
+            raise TypeError
         elif is_code or kind.__module__ not in _CONTAINERS:
             in_library = True
         if in_library or kind in (set, frozenset):
@@ -143,7 +152,7 @@ class _Walk:
         if any(part == UNSEEN for _, part in inner):
             self.digests[f"{path}/(part)"] = UNSEEN
 
-    def _fold(self, path: str, scope: int, in_library: bool, value: Any) -> str:
+    def _fold(self, path: str, scope: _Scope, in_library: bool, value: Any) -> str:
         """Name a key, or a member of a set, in a way that does not depend on the others."""
         if type(value) is str or type(value) in _NUMBERS:
             self._note_texts([str(value)])
@@ -296,7 +305,8 @@ def _class_parts(cls: type) -> _Parts:
         is_code = callable(member) or hasattr(type(member), "__get__")
         counts = is_code or not name.startswith("__") or name.endswith("_fields__")
         # The __hash__ that attrs writes holds a number that differs in each process.
-        if counts and name not in ("__hash__", "_abc_impl", "__dict__", "__weakref__"):
+        is_slot = type(member) in (types.MemberDescriptorType, types.GetSetDescriptorType)
+        if counts and not is_slot and name not in ("__hash__", "_abc_impl"):
             yield name, member
 
 
