@@ -349,3 +349,10 @@ def test_worker_processes_fill_a_file_that_a_later_process_reads(tmp_path):
     )
     assert first == again
     assert (tmp_path / "calls.txt").read_text().count("call") == 8
+
+
+def test_what_the_cache_cannot_check_is_a_doubt_in_the_result(file):
+    handle = (value for value in [3])
+    state = mw.FunctionLimitState(lambda x1: 3 * bool(handle) - x1, normals(1), cache=file)
+    (doubt,) = mw.solve(state, solver="form").doubts
+    assert "cannot check function/handle" in doubt

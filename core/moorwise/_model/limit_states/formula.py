@@ -11,6 +11,7 @@ import attrs
 import numpy as np
 
 from moorwise._base.arrays import Array
+from moorwise._base.doubt import Doubt
 from moorwise._base.errors import InputError, located, unknown
 from moorwise._model.fields import inner, quantity
 from moorwise._model.interfaces import YearByYear
@@ -43,7 +44,13 @@ class UserLimitState(YearByYear):
         object.__setattr__(self, "_time_variant", Inventory([self]).changes_yearly)
 
     def warnings(self, x: Sample) -> dict[str, bool]:
-        """Note where a Pf over several years seems to lack a yearly load."""
+        """Note where a Pf over several years seems to lack a yearly load, and doubt a cache."""
+        return self._notes_on_time() | dict.fromkeys(self._doubts(), True)
+
+    def _doubts(self) -> list[Doubt]:
+        return []
+
+    def _notes_on_time(self) -> dict[str, bool]:
         if not self._time_variant:
             return {
                 "nothing in the margin changes with time, so this is the Pf of the first year "
@@ -203,6 +210,9 @@ class FunctionLimitState(UserLimitState):
         UserLimitState.__attrs_post_init__(self)
         if self.cache:
             object.__setattr__(self, "_cache", Cache(self.cache, self.function, self._arguments))
+
+    def _doubts(self) -> list[Doubt]:
+        return self._cache.doubts() if self._cache else []
 
     def margin_in_year(self, x: Sample, age: float) -> Array:
         values = np.broadcast_arrays(*(np.atleast_1d(x[v]) for v in self._arguments.values()))
