@@ -3,7 +3,7 @@
 The file is JSON Lines, and is only ever appended to, a whole line in one write. So processes can
 share it, and a line that an interruption cut short does not parse and is passed over:
 
-    {"moorwise_cache": 2}
+    {"moorwise_cache": 1}
     {"found": {"function/log": "52d7...", ...}}
     {"calling": "c41a..."}
     {"called": "c41a...", "changed": ["function/log"], "left": {"function/log": "9b0e..."}}
@@ -40,7 +40,7 @@ from moorwise._model.limit_states.fingerprint import FILE, KEYS, MODULE, UNSEEN,
 from moorwise.files import check_input
 
 _MARK = "moorwise_cache"
-_FORMAT = 2
+_FORMAT = 1
 _HEADING = json.dumps({_MARK: _FORMAT}).encode()
 _MAX_BYTES = 1 << 28
 _MAX_CHANGES_LISTED = 5
