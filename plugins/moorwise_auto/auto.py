@@ -170,9 +170,11 @@ class Auto(Sampler):
     ) -> tuple[Estimate, Estimate]:
         """Run a sharper check where there is doubt. Return the better estimate, then the other."""
         apart = discrepancy(estimate, subset)
-        if known.run.modes and apart < -_SUSPECT_ERRORS:
+        missed_target = (estimate.cov or 0) > (self.stops_at_cov or math.inf)
+        lower = known.run.modes and apart < -_SUSPECT_ERRORS
+        if lower or (missed_target and known.fails_behind_steps):
             return estimate, subset  # Subset simulation cannot see a mode behind a step.
-        if (estimate.cov or 0) > (self.stops_at_cov or math.inf):
+        if missed_target:
             # No mixture fits, as with hundreds of kinked modes; subset simulation needs none.
             full = known.attempt("subset", 1.0, target_cov=self.stops_at_cov) or subset
             blind = known.run.modes and discrepancy(estimate, full) < -_SUSPECT_ERRORS

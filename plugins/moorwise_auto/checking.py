@@ -18,6 +18,10 @@ _RULE_OF_THREE = 3  # n samples miss an event of probability 3 / n one time in t
 _UNSEARCHED = Doubt(
     "max_evaluations cut short the search for step-like ways to fail, so Pf may be too low"
 )
+_UNSCANNED = Doubt(
+    "the model's steps are too many or too close together for all its narrow windows to be "
+    "searched, so Pf may be too low; check with mcs"
+)
 _UNCHECKED = Doubt(
     "subset simulation gave no estimate to check this one against, for want of evaluations or "
     "because the margin has steps"
@@ -62,6 +66,8 @@ def with_search_limits(estimate: Estimate, known: Exploration) -> Estimate:
     method += f" Where g shows no slope or step towards it, a {missed}."
     if search and search.cut_short and (search.steps or search.modes):
         warnings += (_UNSEARCHED,)
+    if search and search.too_many_windows:
+        warnings += (_UNSCANNED,)
     if known.problem.is_black_box and bound > _RELEVANT_SHARE * estimate.pf:
         warnings += (
             f"the steps of a Python function cannot be seen, so an abrupt {missed}; if it has "

@@ -71,6 +71,14 @@ class Exploration:
         """Whether there is anything to sample around."""
         return bool(self.design_points or len(self.failures) or self.run.modes)
 
+    @property
+    def fails_behind_steps(self) -> bool:
+        """Whether a mode was found that subset simulation may be unable to see."""
+        search = self.mode_search
+        if not search or not search.modes:
+            return False
+        return search.fails_in_windows or bool(self.problem.step_warnings)
+
     def add_failures(self, failures: Array) -> None:
         """Record points of failure."""
         self.failures = np.concatenate([self.failures, failures])

@@ -11,22 +11,41 @@ from moorwise import Array, DesignPoint, Index, Mask, Problem, Run
 from moorwise_auto import chains
 from moorwise_auto.inflated import inflated_failures
 from moorwise_auto.steps import StepSearch
+from moorwise_auto.windows import Windows, scan
 
 # Empirical tuning values.
 _SMALLEST_BUDGET = 5000  # evaluations, for the search of one branch
-_ROUNDS = 4
+_ROUNDS, _WINDOW_ROUNDS = 5, 4  # what the last of each finds is only pooled
 _MOST_CANDIDATES, _CANDIDATES_PER_VARIABLE, _NUMBERS_IN_CANDIDATES = 256, 20, 40_000
-_MOST_MODES = 48  # of one member, each with a sample of its own
-_MANY_MODES = 24  # from here on, they are also sampled together
+_MOST_MODES = 150  # of one member, each with a sample of its own
+_MANY_MODES, _FIRST_MODES = 24, 48  # many may be k of n events, and then the first are enough
+_SHUFFLED_POINTS, _RECOMBINED_SHARE = 256, 0.1
 _FEWEST_CHAINS, _MOST_CHAINS, _CHAINS_IN_ALL = 48, 96, 1500
 _MOST_INVOLVED = 40  # a mode with more coordinates and no step is broad; other searches find it
 _INVOLVED_FROM = 0.3  # standard deviations, for a coordinate to count in a mode's signature
 _PRUNING_SLACK = 1.15  # a pruned point may be this much further out than the nearest of its mode
-_NEGLIGIBLE = 1e-3  # of Pf
+_NEGLIGIBLE, _NEGLIGIBLE_WINDOWS = 1e-3, 0.01  # of Pf: one mode, and all narrow windows
 _LEAST_UNEXPLAINED = 0.3  # of a mode's sample, or else a design point describes it
 _PADDING = 1.0  # a sample covers this many of its standard deviations beyond its extremes
 _YEARS_SEARCHED = 4  # of a member with steps, besides the last
 _TRANSFER_POINTS = 64
+_SHARED_FROM = 4  # modes that cross a step, for it to be one of the n events
+_MOST_SCANNED = 500_000  # evaluations in one scan
+_WINDOW_LINES = 48
+_WINDOW_CELL, _WINDOW_SHIFT = 0.5, 0.7  # standard deviations
+
+
+@attrs.define
+class _Found:
+    """The modes of one member: a sample of each in `own`, or of many together in `pooled`."""
+
+    years: int
+    own: list[Array] = attrs.Factory(list)
+    pooled: list[Array] = attrs.Factory(list)
+
+    @property
+    def samples(self) -> list[Array]:
+        return self.own + self.pooled
 
 
 @attrs.define
@@ -34,8 +53,11 @@ class ModeSearch:
     """Finds modes member by member, and carries each to the other years in which it fails.
 
     `run` holds the known design points. `pf` is a low estimate, against which a mode may be
-    negligible. Each branch of a black box also gets
-    `crude` ordinary samples. No more evaluations are made than bring the count to `limit`.
+    negligible. Each branch of a black box also gets `crude` ordinary samples. No more evaluations
+    are made than bring the count to `limit`.
+
+    Failures that are left over at a limit on modes or rounds are pooled, and never dropped.
+    Importance sampling then gives a doubt if it cannot reach them.
     """
 
     rng: np.random.Generator
@@ -46,11 +68,13 @@ class ModeSearch:
     modes: list[tuple[Index, Array]] = attrs.Factory(list)
     steps: int = 0
     cut_short: bool = False
+    too_many_windows: bool = False
+    fails_in_windows: bool = False
 
     def search(self, branches: list[Problem]) -> None:
         """Search the `branches`, and add what is found to `modes`."""
         for years in _by_member(branches):
-            samples: list[Array] = []
+            found = _Found(len(years))
             searched: list[StepSearch] = []
             for branch in reversed(years):  # Ageing makes the last year the likeliest to fail.
                 if self._left(branch) < _SMALLEST_BUDGET:
@@ -59,60 +83,163 @@ class ModeSearch:
                         self.steps += len(branch.steps(np.zeros((1, branch.dimension)))[1])
                     break
                 steps = StepSearch(branch, self.rng)
-                if _deserves_search(branch, steps, searched, len(years)):
+                if self._deserves_search(branch, steps, searched, found):
                     self.steps += 0 if searched else steps.count
                     searched.append(steps)
-                    self._search_branch(branch, steps, samples, len(years))
+                    self._search_branch(branch, steps, found)
+                    self._search_windows(branch, steps, found)
                 elif not steps.count:
                     break
-            self._carry(samples, years)
+            self._carry(found.samples, years)
 
-    def _search_branch(
-        self, branch: Problem, steps: StepSearch, samples: list[Array], years: int
-    ) -> None:
-        """Add to `samples` one for each new mode, in rounds that each avoid the modes before."""
-        known = np.zeros((0, steps.count), dtype=bool)
-        most = min(
-            _MOST_CANDIDATES,
-            _CANDIDATES_PER_VARIABLE * (branch.dimension + steps.count),
-            _NUMBERS_IN_CANDIDATES // branch.dimension,
-        )
+    def _deserves_search(
+        self, branch: Problem, steps: StepSearch, searched: list[StepSearch], found: _Found
+    ) -> bool:
+        """Tell whether this year could hold a mode that the years `searched` have not shown."""
+        if branch.is_black_box or all(steps.has_other_steps(other) for other in searched):
+            return True
+        if not steps.count:
+            return False
+        # The effect of a step may fade or grow with age, so a few years are searched in any case.
+        if ((branch.year or 1) - 1) % math.ceil(found.years / _YEARS_SEARCHED) == 0:
+            return True
+        # It may also act in this year alone, and then a point that was safe in another fails.
+        u = np.vstack([searched[-1].landmarks(), searched[-1].windows.points[:_WINDOW_LINES]])
+        return len(self._new(branch, found.samples, u[branch.probe(u) <= 0])) > 0
+
+    def _search_branch(self, branch: Problem, steps: StepSearch, found: _Found) -> None:
+        """Sample each new mode, in rounds that each avoid the modes before."""
+        known, pooled = np.zeros((0, steps.count), dtype=bool), found.pooled.copy()
+        for round_ in range(_ROUNDS):
+            samples = found.own + pooled
+            candidates = self._new(branch, samples, steps.failures(self._left(branch) / 4, known))
+            if not round_:
+                self._locate_windows(branch, steps)
+                blind = self._new(branch, samples, self._blind_failures(branch, steps))
+                candidates = np.vstack(
+                    [candidates[: _most_candidates(branch, steps) * 3 // 4], blind]
+                )
+            points = self._pruned(branch, steps, samples, candidates)
+            if not len(points):
+                return
+            if round_ == _ROUNDS - 1:
+                found.pooled += self._pool(branch, points[self._matters(points, found.years)])
+            elif len(avoided := self._sample_round(branch, steps, points, found)):
+                known = np.vstack([known, avoided])
+            else:
+                return
+
+    def _sample_round(
+        self, branch: Problem, steps: StepSearch, points: Array, found: _Found
+    ) -> Mask:
+        """Sample the modes of pruned `points`. Return the crossings for later rounds to avoid."""
+        crossed = steps.crossed(points)
+        distinct = _one_of_each(points, crossed)
+        relevant = distinct[self._matters(points[distinct], found.years)]
+        first, others = np.split(relevant, [_FIRST_MODES])
+        before, width = len(found.own), steps.windows.thinnest
+        self._sample_each(branch, points[first], found, width)
+        shared = np.zeros(steps.count, dtype=bool)
+        if len(distinct) >= _MANY_MODES:
+            pool = self._pool(branch, points)
+            if not crossed.any() or all(self._recombines(branch, each) for each in pool):
+                # Chains wander among such modes, so no sample is of one alone.
+                found.pooled += found.own[before:] + pool
+                del found.own[before:]
+                shared = crossed[distinct].sum(axis=0) >= _SHARED_FROM
+        if not crossed.any() or shared.all():
+            return crossed[:0]
+        others = others[~crossed[others][:, shared].any(axis=1)]
+        self._sample_each(branch, points[others], found, width)
+        return np.vstack([crossed[distinct], np.diag(shared)[shared]])
+
+    def _locate_windows(self, branch: Problem, steps: StepSearch) -> None:
+        """Scan one line across each step, whether or not anything fails there."""
+        if self._left(branch) < steps.lines_cost:
+            self.cut_short |= steps.count > 0
+        elif steps.count:
+            steps.windows = self._scan(branch, *steps.lines()) or steps.windows
+
+    def _search_windows(self, branch: Problem, steps: StepSearch, found: _Found) -> None:
+        """Look for failure along each axis that is known to meet a narrow window."""
+        axes, inside = np.unique(steps.windows.axes), np.empty((0, branch.dimension))
+        negligible = _NEGLIGIBLE_WINDOWS * self.pf / found.years / max(len(axes), 1)
+        for axis in axes:
+            # A mode may recur in another window, and a window may fail only with a second one.
+            known = np.vstack([inside[:0], *found.own])
+            through = np.vstack([steps.landmarks(axis), self._some(known), self._some(inside)])
+            for round_ in range(_WINDOW_ROUNDS):
+                windows = self._scan(branch, through, np.full(len(through), axis))
+                if windows is None:
+                    return
+                inside = np.vstack([inside, windows.points[~windows.fails]])
+                if windows.probability <= negligible:
+                    break
+                self.fails_in_windows = True
+                u = _nearest_first(windows.points[windows.fails])
+                widths, cell = windows.widths[windows.fails], min(windows.gap, _WINDOW_CELL)
+                # Take the windows in turn, or the nearest would fill the list of candidates.
+                in_turn = np.argsort(_repeats(np.round(u[:, axis] / cell)), kind="stable")
+                points = self._pruned(branch, steps, found.own, u[in_turn], axis)
+                points = points[self._matters(points, found.years, widths.max())]
+                if round_ == _WINDOW_ROUNDS - 1:
+                    found.pooled += self._pool(branch, points)
+                elif len(points):
+                    cells = np.round(points[:, [axis]] / cell)
+                    distinct = _one_of_each(points, steps.crossed(points), cells)
+                    self._sample_each(branch, points[distinct], found, widths.min())
+                elif round_:
+                    break
+                through = self._beside(u)  # These show if it bends away from what was sampled.
+
+    def _beside(self, points: Array) -> Array:
+        """Draw points near these, with any number of their coordinates moved."""
+        u = self.rng.choice(points, _WINDOW_LINES)
+        moved = self.rng.random(u.shape) < self.rng.random((len(u), 1))
+        return np.asarray(u + moved * self.rng.normal(0, _WINDOW_SHIFT, u.shape))
+
+    def _scan(self, branch: Problem, through: Array, axes: Index) -> Windows | None:
+        allowed = min(self._left(branch), _MOST_SCANNED)
+        windows = scan(branch, through, axes, branch.evaluations + allowed)
+        if windows is None:
+            self.cut_short |= allowed < _MOST_SCANNED
+            self.too_many_windows |= allowed == _MOST_SCANNED
+        return windows
+
+    def _some(self, points: Array) -> Array:
+        return self.rng.permutation(points)[:_WINDOW_LINES]
+
+    def _pruned(
+        self,
+        branch: Problem,
+        steps: StepSearch,
+        samples: list[Array],
+        u: Array,
+        held: int | None = None,
+    ) -> Array:
+        """Prune as many new failures as can be afforded. Return those still new, nearest first."""
 
         def keep(u: Array) -> Mask:
             few = np.count_nonzero(u, axis=1) <= _MOST_INVOLVED
             return np.asarray(few if few.all() else few | steps.crossed(u).any(axis=1))
 
-        for round_ in range(_ROUNDS):
-            candidates = self._new(branch, samples, steps.failures(self._left(branch) / 4, known))
-            if not round_:
-                blind = self._new(branch, samples, self._blind_failures(branch))
-                candidates = np.vstack([candidates[: most * 3 // 4], blind])
-            count = int(min(most, self._left(branch) / 3 / chains.PRUNING_COST))
-            self.cut_short |= count < min(len(candidates), most)
-            if not len(candidates := candidates[:count]):
-                return
-            points = chains.pruned(branch, self.rng, candidates, keep)
-            points = self._new(branch, samples, points)
-            if not len(points):
-                return
-            points = points[np.argsort(np.sum(points**2, axis=1))]
-            crossed = steps.crossed(points)
-            distinct = _one_of_each(points, crossed)
-            bound = years * special.ndtr(-np.linalg.norm(points[distinct], axis=1) / _PRUNING_SLACK)
-            relevant = distinct[bound > _NEGLIGIBLE * self.pf]
-            self._sample_each(
-                branch, points[relevant[: max(_MOST_MODES - len(samples), 0)]], samples
-            )
-            if len(distinct) >= _MANY_MODES:
-                self._sample_together(branch, points, samples)
-                return
-            if not crossed.any():
-                return
-            known = np.vstack([known, crossed[distinct]])
+        u = self._new(branch, samples, u)[: _most_candidates(branch, steps)]
+        count = int(min(len(u), self._left(branch) / 3 / chains.PRUNING_COST))
+        self.cut_short |= count < len(u)
+        if not count:
+            return u[:0]
+        points = chains.pruned(branch, self.rng, u[:count], keep, steps.origin, held)
+        return _nearest_first(self._new(branch, samples, points))
 
-    def _blind_failures(self, branch: Problem) -> Array:
+    def _matters(self, points: Array, years: int, width: float = math.inf) -> Mask:
+        """Mark the pruned points whose modes, if no wider than `width`, may not be negligible."""
+        distance = np.linalg.norm(points, axis=1) / _PRUNING_SLACK
+        bound = np.minimum(special.ndtr(-distance), width * np.exp(-(distance**2) / 2))
+        return np.asarray(years * bound > _NEGLIGIBLE * self.pf)
+
+    def _blind_failures(self, branch: Problem, steps: StepSearch) -> Array:
         """Return failures found by sampling alone, the likeliest first."""
-        origin = np.zeros((1, branch.dimension))
+        origin = steps.origin[None]
         u = np.vstack(
             [
                 origin[branch.probe(origin) <= 0],
@@ -124,30 +251,40 @@ class ModeSearch:
             u = np.vstack(
                 [u, branch.simulate(self.rng, int(min(self.crude, self._left(branch) / 2)))]
             )
-        return u[np.argsort(np.sum(u**2, axis=1))]
+        return _nearest_first(u)
 
-    def _sample_each(self, branch: Problem, starts: Array, samples: list[Array]) -> None:
+    def _sample_each(self, branch: Problem, starts: Array, found: _Found, width: float) -> None:
+        starts, others = np.split(starts, [_MOST_MODES - len(found.own)])
+        found.pooled += self._pool(branch, others)
         if not len(starts):
             return
         count = int(np.clip(_CHAINS_IN_ALL / len(starts), _FEWEST_CHAINS, _MOST_CHAINS))
-        for sample in self._sampled(branch, starts, count):
-            if self._is_unexplained(branch, sample) and not any(_same(sample, s) for s in samples):
-                samples.append(sample)
+        for sample in self._sampled(branch, starts, count, width):
+            is_known = any(_same(sample, other) for other in found.own)
+            if not is_known and self._is_unexplained(branch, sample):
+                found.own.append(sample)
 
-    def _sample_together(self, branch: Problem, starts: Array, samples: list[Array]) -> None:
-        """Pool one chain from each start, for failure that takes any few of many events."""
+    def _pool(self, branch: Problem, starts: Array) -> list[Array]:
+        """Pool one chain from each start. Return that sample, unless design points explain it."""
+        if not len(starts):
+            return []
         sample = self._sampled(branch, self.rng.permutation(starts), 1).reshape(-1, starts.shape[1])
-        if self._is_unexplained(branch, sample):
-            samples.append(sample)
+        return [sample] if self._is_unexplained(branch, sample) else []
 
-    def _sampled(self, branch: Problem, starts: Array, count: int) -> Array:
-        affordable = int(
-            min(self._left(branch) / chains.sampling_cost(starts.shape[1], count), len(starts))
-        )
+    def _recombines(self, branch: Problem, sample: Array) -> bool:
+        """Tell whether points still fail with each coordinate shuffled, as for k of n events."""
+        shuffled = np.random.default_rng(0).permuted(sample, axis=0)[:_SHUFFLED_POINTS]
+        if self._left(branch) < len(shuffled):
+            return True
+        return bool(np.mean(branch.probe(shuffled) <= 0) > _RECOMBINED_SHARE)
+
+    def _sampled(self, branch: Problem, starts: Array, count: int, width: float = 1.0) -> Array:
+        cost = chains.sampling_cost(starts.shape[1], count, width)
+        affordable = int(min(self._left(branch) / cost, len(starts)))
         self.cut_short |= affordable < len(starts)
         if not affordable:
             return np.empty((0, 0, branch.dimension))
-        return chains.sample_modes(branch, self.rng, starts[:affordable], count)
+        return chains.sample_modes(branch, self.rng, starts[:affordable], count, width)
 
     def _carry(self, samples: list[Array], years: list[Problem]) -> None:
         """Record each mode for every year in which some of its sample fails."""
@@ -191,22 +328,31 @@ def _by_member(branches: list[Problem]) -> Iterator[list[Problem]]:
     return (branches[a:b] for a, b in zip(firsts, [*firsts[1:], len(branches)], strict=True))
 
 
-def _deserves_search(
-    branch: Problem, steps: StepSearch, searched: list[StepSearch], years: int
-) -> bool:
-    """Tell whether this year could hold a mode that the years `searched` would not have shown."""
-    if branch.is_black_box or all(steps.has_other_steps(other) for other in searched):
-        return True
-    # The effect of a step may fade or grow with age, so a few years are searched in any case.
-    return steps.count > 0 and ((branch.year or 1) - 1) % math.ceil(years / _YEARS_SEARCHED) == 0
+def _most_candidates(branch: Problem, steps: StepSearch) -> int:
+    return min(
+        _MOST_CANDIDATES,
+        _CANDIDATES_PER_VARIABLE * (branch.dimension + steps.count),
+        _NUMBERS_IN_CANDIDATES // branch.dimension,
+    )
 
 
-def _one_of_each(points: Array, crossed: Mask) -> Index:
-    """Select the first point of each signature: the steps crossed, or else the signs of u."""
+def _nearest_first(points: Array) -> Array:
+    return points[np.argsort(np.sum(points**2, axis=1))]
+
+
+def _repeats(values: Array) -> Index:
+    """Count how often each value has occurred before."""
+    order = np.argsort(values, kind="stable")
+    first = np.searchsorted(values[order], values)
+    return np.asarray(np.argsort(order) - first)
+
+
+def _one_of_each(points: Array, crossed: Mask, *cells: Array) -> Index:
+    """Select the first point of each signature: any `cells`, and the steps crossed or the signs."""
     signs = (
         np.sign(points) * (np.abs(points) > _INVOLVED_FROM) * ~crossed.any(axis=1, keepdims=True)
     )
-    signatures = np.hstack([crossed, signs]).astype(np.int8)
+    signatures = np.hstack([crossed, signs, *cells]).astype(np.int32)
     return np.sort(np.unique(signatures, axis=0, return_index=True)[1])
 
 

@@ -7,7 +7,8 @@ Newton projections (component averaging, after Censor), and then follows g down 
 
 import numpy as np
 
-from moorwise import Array, Mask, Problem
+from moorwise import Array, Index, Mask, Problem
+from moorwise_auto.windows import Windows
 
 # Empirical tuning values. Lengths are in standard deviations.
 _TEST_POINTS, _TEST_WIDTH = 32, 2.5  # at which two years are compared
@@ -22,11 +23,18 @@ _ITERATIONS = 30
 _ITERATIONS_FOR_STEPS = 12  # after these, g is followed even if the pattern has not been met
 _DIFFERENCE = 1e-5
 _LONGEST_MOVE = 2.0
+_MOST_LANDMARKS = 48
+_BESIDE_ORIGIN = 0.02
 _OVERSHOOT_RANGE = (1e-5, 0.3)  # drawn log-uniformly, since a window may be of any width
 
 
 class StepSearch:
-    """Finds failures behind the steps of one branch."""
+    """Finds failures behind the steps of one branch.
+
+    `origin` is the point from which steps count as crossed. It lies just beside 0 if 0 is in a
+    narrow window, which would otherwise pass for the cause of every failure.
+    `windows` are the narrow windows that are known to lie between the steps.
+    """
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
@@ -35,11 +43,19 @@ class StepSearch:
         )
         points[0] = 0
         switches = problem.steps(points)[1]
+        if len(switches):
+            beside = _BESIDE_ORIGIN * np.linspace(1, 2, problem.dimension) ** 0.5
+            sides = problem.steps(np.array([beside, -beside]))[1]
+            if ((sides < 0) != (switches[:, :1] < 0)).any(axis=0).all():
+                points[0], switches[:, 0] = beside, sides[:, 0]
+        self.origin = points[0]
         self._points, self._signs = points, switches < 0
         # A formula that is read in every year repeats its steps.
         distinct = {row.tobytes(): k for k, row in reversed(list(enumerate(switches)))}
         self._rows = np.array(sorted(distinct.values()), dtype=np.intp)
         self._holds_at_origin = self._signs[self._rows, 0]
+        self._visited = [points[:1]]
+        self.windows = Windows(points[:0])
 
     @property
     def count(self) -> int:
@@ -47,10 +63,41 @@ class StepSearch:
         return len(self._rows)
 
     def has_other_steps(self, other: "StepSearch") -> bool:
-        """Tell whether some step lies far from its place in the `other` year."""
+        """Tell whether a step has moved far since the `other` year, or a narrow window at all."""
         if self._signs.shape != other._signs.shape:
             return True
-        return bool(np.any((self._signs != other._signs).mean(axis=1) > _CHANGED_SIGNS))
+        if np.any((self._signs != other._signs).mean(axis=1) > _CHANGED_SIGNS):
+            return True
+        if not len(u := other.windows.points[:_MOST_LANDMARKS]):
+            return False
+        here, there = self._problem.steps(u)[1], other._problem.steps(u)[1]
+        return bool(np.any((here < 0) != (there < 0)))
+
+    def landmarks(self, ignored: int | None = None) -> Array:
+        """Return safe points that the searches passed, which differ on axes besides `ignored`."""
+        u = np.random.default_rng(0).permutation(np.concatenate(self._visited))
+        cells = np.round(u).astype(np.int8)
+        if ignored is not None:
+            cells[:, ignored] = 0
+        return u[list({c.tobytes(): k for k, c in enumerate(cells)}.values())[:_MOST_LANDMARKS]]
+
+    @property
+    def lines_cost(self) -> int:
+        """The most evaluations that `lines` takes."""
+        return _MOST_LANDMARKS + 2 * (self._problem.dimension + 1)
+
+    def lines(self) -> tuple[Array, Index]:
+        """Return a line across each step: the landmark nearest to it, and its steepest axis."""
+        u = self.landmarks()
+        nearest = np.nan_to_num(np.abs(self._problem.steps(u)[1]), nan=np.inf).argmin(axis=1)
+        changes = np.zeros((len(nearest), u.shape[1]))
+        for point in self._points[:2] / _TEST_WIDTH:
+            switches = self._problem.steps(np.vstack([point + np.eye(len(point)), point]))[1]
+            with np.errstate(all="ignore"):
+                changes += np.nan_to_num(np.abs(switches[:, :-1] - switches[:, -1:]), posinf=0)
+        pairs = np.column_stack([nearest, changes.argmax(axis=1)])[changes.any(axis=1)]
+        landmark, axes = np.unique(pairs, axis=0).T
+        return u[landmark], axes
 
     def crossed(self, u: Array) -> Mask:
         """Mark the steps that lie between each point and the origin, as `[point, step]`."""
@@ -84,6 +131,7 @@ class StepSearch:
             values = np.vstack([g, switches[self._rows]]).reshape(-1, len(u), len(offsets))
             failed = values[0, :, -1] <= 0
             found.append(u[failed])
+            self._visited.append(u[~failed])
             moves = self._moves(values, sides, follow_g=iteration >= _ITERATIONS_FOR_STEPS)
             going = ~failed & moves.any(axis=1)
             u, sides = (u + moves @ basis)[going], sides[going]

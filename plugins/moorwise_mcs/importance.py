@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from scipy import special
 
-from moorwise import DesignPoint, Doubt, Estimate, Problem, Run, Sampler, SolverError
+from moorwise import Array, DesignPoint, Doubt, Estimate, Problem, Run, Sampler, SolverError
 from moorwise_mcs.mixture import Mixture
 from moorwise_mcs.proposal import Proposal
 from moorwise_mcs.tally import Z95, Plan, Tally, sample
@@ -26,6 +26,9 @@ _FIRST_ROUND_RANGE = (10_000, 40_000)
 _NUMBERS_IN_FIRST_ROUND = 400_000
 _FIRST_ROUND_TIMES_COV_SQUARED, _SHORTEST_FIRST_ROUND = 16, 500
 _DEGENERATE_SHARE, _FEW_FAILURES = 0.02, 20
+# A mode is out of reach if, in this part of it, a single sample would carry this share of Pf.
+_UNREACHED_PART, _UNREACHED_SHARE = 0.1, 0.1
+_POINTS_PER_MODE, _MOST_MODE_POINTS = 64, 4000
 _NEGLIGIBLE_UNDEFINED = 1e-4  # of Pf
 _LARGEST_SAMPLED_BETA = 100.0  # beyond this, the weights span more than a float can hold
 _MOST_ATTRIBUTED = 8000
@@ -33,6 +36,10 @@ _NEAR_PLANE = 1.0  # standard deviations
 _EXPLAINED_SHARE, _EXPLAINED_SHARE_BESIDE_MODES = 0.5, 0.8
 
 _UNDERFLOW = Doubt("Pf is too small to hold in a number, so it reads 0; go by β")
+_UNREACHED = Doubt(
+    "a way to fail was found that sampling seldom or never reaches, such as a thin, curved window "
+    "or one of very many, so Pf may be far too low; check with mcs"
+)
 
 
 @attrs.frozen(kw_only=True)
@@ -93,7 +100,8 @@ class ImportanceSampling(Sampler):
         proposal.improve(problem, rng, spare if self.samples else spare / 3)
 
         plan = self._plan(problem)
-        block = functools.partial(_block, proposal.mixture(), proposal.log_scale)
+        mixture = proposal.mixture()
+        block = functools.partial(_block, mixture, proposal.log_scale)
         tally = sample(problem, run, block, plan)
         if not tally.total:
             raise SolverError("importance sampling met no failure; use the auto solver")
@@ -104,6 +112,10 @@ class ImportanceSampling(Sampler):
             f"{len(proposal.anchors)} centre(s), after {proposal.rounds} trial round(s)."
         )
         warnings = self.missed_target(tally.cov) + _warnings(problem, tally)
+        if run.failures is not None and run.modes:  # Both come from a search for failure.
+            heavy = proposal.log_scale + math.log(_UNREACHED_SHARE * tally.total)
+            parts = _heavy_parts(mixture, run, problem.dimension, heavy)
+            warnings += (_UNREACHED,) if parts.max() > _UNREACHED_PART else ()
         if run.design_points is None:  # Otherwise the solver that searched answers for the steps.
             warnings += problem.step_warnings
         estimate = _estimate(tally, proposal.log_scale, method, warnings)
@@ -155,6 +167,22 @@ def _block(
     tally.undefined = float(weights[undefined].sum())
     tally.undefined_at = u[np.argmax(weights * undefined)]
     return tally
+
+
+def _heavy_parts(mixture: Mixture, run: Run, dimension: int, log_weight: float) -> Array:
+    """Return the part of each mode's sample in which a draw would have over this `log_weight`.
+
+    The variance of the draws cannot show a mode that none of them has hit.
+    """
+    rng = np.random.default_rng(run.stream("importance, modes"))
+    count = int(np.clip(_MOST_MODE_POINTS / len(run.modes), 1, _POINTS_PER_MODE))
+    u = rng.standard_normal((len(run.modes), count, dimension))
+    for points, (columns, known) in zip(u, run.modes, strict=True):
+        points[:, columns] = rng.choice(known, count)
+    heavy = mixture.log_weights(u.reshape(-1, dimension)).reshape(-1, count) > log_weight
+    # The years of a mode share one sample.
+    mode = np.unique([id(known) for _, known in run.modes], return_inverse=True)[1]
+    return np.bincount(mode, heavy.mean(axis=1)) / np.bincount(mode)
 
 
 def _warnings(problem: Problem, tally: Tally) -> tuple[str, ...]:

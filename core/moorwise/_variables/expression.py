@@ -95,6 +95,7 @@ class Expression:
         """Evaluate a switching function for each step or kink: one that changes sign there.
 
         It is negative where a comparison holds, or where a term of a min or max is the one taken.
+        That of ``==`` or ``!=`` jumps where the two sides meet, and is their distance elsewhere.
         """
         switches: list[Any] = []
         self._run(values, switches)
@@ -156,6 +157,10 @@ def _switches(function: _Function, operands: list[Any]) -> list[Any]:
     if function in _TRUE_WHERE_LEFT_IS_LESS:
         left, right = operands
         return [left - right if _TRUE_WHERE_LEFT_IS_LESS[function] else right - left]
+    if function in _COMPARISONS:  # == or !=
+        left, right = operands
+        apart = np.where(left == right, -1.0, np.abs(left - right))
+        return [apart if function is _OPERATORS[ast.Eq] else -apart]
     if function is np.absolute:
         return operands
     if function in (_least, _greatest) and 1 < len(operands) < _MANY_TERMS:
