@@ -76,6 +76,7 @@ class ModeSearch:
         for years in _by_member(branches):
             found = _Found(len(years))
             searched: list[StepSearch] = []
+            landmarks = np.empty((0, years[0].dimension))
             for branch in reversed(years):  # Ageing makes the last year the likeliest to fail.
                 if self._left(branch) < _SMALLEST_BUDGET:
                     self.cut_short = True
@@ -83,17 +84,23 @@ class ModeSearch:
                         self.steps += len(branch.steps(np.zeros((1, branch.dimension)))[1])
                     break
                 steps = StepSearch(branch, self.rng)
-                if self._deserves_search(branch, steps, searched, found):
+                if self._deserves_search(branch, steps, searched, found, landmarks):
                     self.steps += 0 if searched else steps.count
                     searched.append(steps)
                     self._search_branch(branch, steps, found)
                     self._search_windows(branch, steps, found)
+                    landmarks = np.vstack([steps.landmarks(), steps.windows.points[:_WINDOW_LINES]])
                 elif not steps.count:
                     break
             self._carry(found.samples, years)
 
     def _deserves_search(
-        self, branch: Problem, steps: StepSearch, searched: list[StepSearch], found: _Found
+        self,
+        branch: Problem,
+        steps: StepSearch,
+        searched: list[StepSearch],
+        found: _Found,
+        landmarks: Array,
     ) -> bool:
         """Tell whether this year could hold a mode that the years `searched` have not shown."""
         if branch.is_black_box or all(steps.has_other_steps(other) for other in searched):
@@ -104,8 +111,8 @@ class ModeSearch:
         if ((branch.year or 1) - 1) % math.ceil(found.years / _YEARS_SEARCHED) == 0:
             return True
         # It may also act in this year alone, and then a point that was safe in another fails.
-        u = np.vstack([searched[-1].landmarks(), searched[-1].windows.points[:_WINDOW_LINES]])
-        return len(self._new(branch, found.samples, u[branch.probe(u) <= 0])) > 0
+        failures = landmarks[branch.probe(landmarks) <= 0]
+        return len(failures) > 0 and len(self._new(branch, found.samples, failures)) > 0
 
     def _search_branch(self, branch: Problem, steps: StepSearch, found: _Found) -> None:
         """Sample each new mode, in rounds that each avoid the modes before."""
@@ -114,7 +121,10 @@ class ModeSearch:
             samples = found.own + pooled
             candidates = self._new(branch, samples, steps.failures(self._left(branch) / 4, known))
             if not round_:
-                self._locate_windows(branch, steps)
+                self._locate_windows(branch, steps, found.years)
+                if steps.scale < 1:
+                    finer = steps.failures(self._left(branch) / 4, known)
+                    candidates = np.vstack([self._new(branch, samples, finer), candidates])
                 blind = self._new(branch, samples, self._blind_failures(branch, steps))
                 candidates = np.vstack(
                     [candidates[: _most_candidates(branch, steps) * 3 // 4], blind]
@@ -137,7 +147,7 @@ class ModeSearch:
         distinct = _one_of_each(points, crossed)
         relevant = distinct[self._matters(points[distinct], found.years)]
         first, others = np.split(relevant, [_FIRST_MODES])
-        before, width = len(found.own), steps.windows.thinnest
+        before, width = len(found.own), steps.thinnest
         self._sample_each(branch, points[first], found, width)
         shared = np.zeros(steps.count, dtype=bool)
         if len(distinct) >= _MANY_MODES:
@@ -153,12 +163,14 @@ class ModeSearch:
         self._sample_each(branch, points[others], found, width)
         return np.vstack([crossed[distinct], np.diag(shared)[shared]])
 
-    def _locate_windows(self, branch: Problem, steps: StepSearch) -> None:
+    def _locate_windows(self, branch: Problem, steps: StepSearch, years: int) -> None:
         """Scan one line across each step, whether or not anything fails there."""
         if self._left(branch) < steps.lines_cost:
             self.cut_short |= steps.count > 0
         elif steps.count:
             steps.windows = self._scan(branch, *steps.lines()) or steps.windows
+            widths = steps.windows.widths
+            steps.thinnest = widths[years * widths > _NEGLIGIBLE * self.pf].min(initial=1)
 
     def _search_windows(self, branch: Problem, steps: StepSearch, found: _Found) -> None:
         """Look for failure along each axis that is known to meet a narrow window."""

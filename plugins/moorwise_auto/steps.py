@@ -5,6 +5,8 @@ given a pattern: the side that it must reach of some of the steps. It gets there
 Newton projections (component averaging, after Censor), and then follows g down to failure.
 """
 
+import math
+
 import numpy as np
 
 from moorwise import Array, Index, Mask, Problem
@@ -24,6 +26,7 @@ _ITERATIONS_FOR_STEPS = 12  # after these, g is followed even if the pattern has
 _DIFFERENCE = 1e-5
 _LONGEST_MOVE = 2.0
 _MOST_LANDMARKS = 48
+_THIN, _ITERATIONS_PER_E_FOLD = 0.01, 4  # a thinner window takes shorter lengths, and more moves
 _BESIDE_ORIGIN = 0.02
 _OVERSHOOT_RANGE = (1e-5, 0.3)  # drawn log-uniformly, since a window may be of any width
 
@@ -33,7 +36,8 @@ class StepSearch:
 
     `origin` is the point from which steps count as crossed. It lies just beside 0 if 0 is in a
     narrow window, which would otherwise pass for the cause of every failure.
-    `windows` are the narrow windows that are known to lie between the steps.
+    `windows` are the narrow windows that are known to lie between the steps, and `thinnest` is
+    the least width of those that could matter.
     """
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
@@ -55,12 +59,17 @@ class StepSearch:
         self._rows = np.array(sorted(distinct.values()), dtype=np.intp)
         self._holds_at_origin = self._signs[self._rows, 0]
         self._visited = [points[:1]]
-        self.windows = Windows(points[:0])
+        self.windows, self.thinnest = Windows(points[:0]), 1.0
 
     @property
     def count(self) -> int:
         """The number of distinct steps."""
         return len(self._rows)
+
+    @property
+    def scale(self) -> float:
+        """The factor on a search's small lengths, which is below 1 once a thin window is known."""
+        return min(self.thinnest / _THIN, 1.0)
 
     def has_other_steps(self, other: "StepSearch") -> bool:
         """Tell whether a step has moved far since the `other` year, or a narrow window at all."""
@@ -120,9 +129,11 @@ class StepSearch:
         count = min(_SEARCHES_PER_STEP * self.count, _MOST_SEARCHES, cheap)
         sides = self._patterns(max(count, _FEWEST_SEARCHES), known)
         u = _START_SPREAD * self._rng.standard_normal((len(sides), len(basis))) @ basis
-        offsets = _DIFFERENCE * np.vstack([basis, np.zeros(dimension)])
+        scale = self.scale
+        extra = math.ceil(-_ITERATIONS_PER_E_FOLD * math.log(scale))
+        offsets = scale**0.5 * _DIFFERENCE * np.vstack([basis, np.zeros(dimension)])
         found = [u[:0]]
-        for iteration in range(_ITERATIONS):
+        for iteration in range(-extra, _ITERATIONS):
             affordable = int(min((limit - self._problem.evaluations) / len(offsets), len(u)))
             if not affordable:
                 break
@@ -132,7 +143,7 @@ class StepSearch:
             failed = values[0, :, -1] <= 0
             found.append(u[failed])
             self._visited.append(u[~failed])
-            moves = self._moves(values, sides, follow_g=iteration >= _ITERATIONS_FOR_STEPS)
+            moves = self._moves(values, sides, scale, follow_g=iteration >= _ITERATIONS_FOR_STEPS)
             going = ~failed & moves.any(axis=1)
             u, sides = (u + moves @ basis)[going], sides[going]
         return np.concatenate(found)
@@ -171,12 +182,12 @@ class StepSearch:
             sides[repeats, spared] = at_origin[spared]
         return sides
 
-    def _moves(self, values: Array, sides: Array, *, follow_g: bool) -> Array:
+    def _moves(self, values: Array, sides: Array, scale: float, *, follow_g: bool) -> Array:
         """Average the Newton steps to each unmet condition, from `values[function, search, k]`."""
         wanted = np.vstack([-np.ones(len(sides)), sides.T])
         here = values[..., -1]
         with np.errstate(all="ignore"):
-            gradients = (values[..., :-1] - here[..., None]) / _DIFFERENCE
+            gradients = (values[..., :-1] - here[..., None]) / (scale**0.5 * _DIFFERENCE)
             slopes = np.sqrt(np.einsum("fsk,fsk->fs", gradients, gradients))
             distances = -wanted * here / slopes
             unmet = (wanted != 0) & (distances >= 0) & np.isfinite(distances + slopes)
@@ -184,7 +195,7 @@ class StepSearch:
             unmet[0] &= ~unmet[1:].any(axis=0)
         function, search = np.nonzero(unmet)
         least, most = np.log(_OVERSHOOT_RANGE)
-        overshoot = np.exp(self._rng.uniform(least, most, len(search)))
+        overshoot = scale * np.exp(self._rng.uniform(least, most, len(search)))
         lengths = np.minimum(distances[unmet] + overshoot, _LONGEST_MOVE)
         steps = gradients[function, search] * (wanted[unmet] * lengths / slopes[unmet])[:, None]
         # Each coordinate takes the mean of the steps that move it, weighted by their size there.

@@ -32,11 +32,6 @@ class Windows(NamedTuple):
     probability: float = 0.0
     gap: float = np.inf
 
-    @property
-    def thinnest(self) -> float:
-        """The least of the `widths`, or 1 if there is none."""
-        return float(self.widths.min(initial=1))
-
 
 def scan(problem: Problem, through: Array, axes: Index, limit: float) -> Windows | None:
     """Find the narrow windows on the lines `through` some points, each along one of the `axes`.

@@ -67,6 +67,7 @@ WINDOWS = {
         window(0, 1e-6) + 0.02**3,
     ),
     "of no width": (f"((x1 == 0) + {TRIPLE})", normals(1) | uniforms(3), 0.02**3),
+    "flat and negligible": ("(abs(b1 - 0.3) < 1e-11)", uniforms(1), 0),
     "curved and negligible": ("(abs(x1 * x2 - 1) < 1e-9)", normals(2), 0),
 }
 
@@ -81,6 +82,15 @@ def test_every_narrow_window_counts(name):
 @pytest.mark.parametrize("wrap", [lambda variable: variable, mw.Yearly], ids=["once", "yearly"])
 def test_a_window_that_moves_with_age(wrap):
     assert_right(beside_a_plane("(abs(b1 - 0.02 * age) < 2e-7)", uniforms(1, wrap), 25), 1e-5)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_two_thin_windows_that_cross(seed):
+    state = margin(
+        "7 - x3 - 20 * (abs(x1 + x2 - 1) < 1e-6) * (abs(x1 - x2 - 1) < 0.01)", **normals(3)
+    )
+    probability = window(0.5**0.5, 1e-6 / 2**0.5) * window(0.5**0.5, 0.01 / 2**0.5)
+    assert mw.solve(state, seed=seed).pf == pytest.approx(Q(7) + probability, rel=0.1, abs=0)
 
 
 def test_sixty_separate_modes():
