@@ -1,7 +1,7 @@
 """Problems of up to 10 variables for the surrogate, with references that use no Moorwise solver.
 
-The solver was developed against DEVELOPMENT and BEYOND_REACH. It was not tuned on HELD_OUT; a
-problem that prompts a change moves to DEVELOPMENT, and a new one of its kind takes its place.
+The solver was developed against DEVELOPMENT, SERIES and BEYOND_REACH. It was not tuned on HELD_OUT;
+a problem that prompts a change moves to DEVELOPMENT, and a new one of its kind takes its place.
 """
 
 import functools
@@ -93,6 +93,42 @@ def two_planes(count, first, second, scale=1, join="min"):
     both = Q(first) * Q(second)
     pf = Q(first) + Q(second) - both if join == "min" else both
     return standard(f"{join}({a}, {b})", count, lambda: pf)
+
+
+def least_of(count, *modes):
+    """Independent modes, each (form, beta, signed variables), as the least of their margins.
+
+    A form is a function of z that is negative where z is positive.
+    """
+    terms = []
+    for form, beta, variables in modes:
+        along = " + ".join(f"{np.sign(k)} * x{abs(k)}" for k in variables)
+        terms.append(form.replace("z", f"(({along}) / sqrt({len(variables)}) - {beta})"))
+    pf = 1 - np.prod([1 - Q(beta) for _, beta, _ in modes])
+    return standard(f"min({', '.join(terms)})", count, lambda: pf)
+
+
+def utilisation(sigma):
+    """The form of 1 - load / capacity, where their ratio is lognormal."""
+    return f"1 - exp({sigma} * z)"
+
+
+def one_load(load_sigmas, parts):
+    """A product of lognormal loads on parts in series, each (median strength, its sigmas)."""
+    names = iter(f"x{k}" for k in range(1, 99))
+
+    def product(sigmas):
+        return f"exp({' + '.join(f'{sigma} * {next(names)}' for sigma in sigmas)})"
+
+    def survives(z):
+        load = np.linalg.norm(load_sigmas) * z
+        return np.prod([Q((load - np.log(m)) / np.linalg.norm(s)) for m, s in parts], axis=0)
+
+    load = product(load_sigmas)
+    strengths = ", ".join(f"{median} * {product(sigmas)}" for median, sigmas in parts)
+    count = len(load_sigmas) + sum(len(sigmas) for _, sigmas in parts)
+    text = f"1 - {load} / min({strengths})"
+    return standard(text, count, lambda: over_normal(lambda z: 1 - survives(z)))
 
 
 def printed(known, digits):
@@ -233,6 +269,38 @@ DEVELOPMENT = {
     "a steep plane behind another, 10 variables": two_planes(10, 4, 4.2, scale=3),
     "four printed digits": printed(paraboloid(5, 3.5, 0.1), 4),
     "ageing over 20 years": ageing(20, 0.01, 14),
+}  # fmt: skip
+
+# In each, a mode that matters is the least only far from the origin.
+SERIES = {
+    "three utilisations, 8 variables": least_of(
+        8, (utilisation(0.15), 3.8, [1, 2, 3]), (utilisation(0.3), 3.8, [4, 5]),
+        (utilisation(0.6), 3.8, [6, 7, 8]),
+    ),
+    "two utilisations, 10 variables": least_of(
+        10, (utilisation(0.12), 4.2, [1, -2, 3, 4, -5]), (utilisation(0.5), 4, [-6, 7, 8, -9, 10])
+    ),
+    "four utilisations, 7 variables": least_of(
+        7, (utilisation(0.1), 3.4, [1, -2]), (utilisation(0.2), 3.5, [-3]),
+        (utilisation(0.35), 3.3, [4, 5]), (utilisation(0.5), 3.4, [-6, 7]),
+    ),
+    "three unlike modes, 6 variables": least_of(
+        6, ("-0.1 * z", 4.4, [1, 2]), ("exp(-0.3 * z) - 1", 4.5, [-3, 4]),
+        (utilisation(0.4), 4.3, [5, -6]),
+    ),
+    "three planes of unlike slopes, 9 variables": least_of(
+        9, ("-z", 3.2, [1, 2, -3, 4]), ("-2 * z", 3.3, [5, -6, -7]), ("-4 * z", 3.1, [-8, 9])
+    ),
+    "a steep mode among idle variables": least_of(
+        10, (utilisation(0.2), 3.6, [1, 2, -3]), (utilisation(0.8), 3.5, [-7, 8])
+    ),
+    "a steep mode at 1e-6, 5 variables": least_of(
+        5, (utilisation(0.1), 4.9, [1, -2]), ("-z", 4.8, [3, -4, 5])
+    ),
+    "chain, rope and anchor": one_load([0.12, 0.09], [(1.85, [0.05]), (2, [0.1]), (4.2, [0.35])]),
+    "chain, rope and anchor, 9 variables": one_load(
+        [0.1, 0.08], [(1.7, [0.04, 0.03]), (2.2, [0.12, 0.1]), (5, [0.25, 0.25, 0.2])]
+    ),
 }  # fmt: skip
 
 BEYOND_REACH = named(
