@@ -1,4 +1,4 @@
-"""Where to evaluate the model next: the first design, space-filling points, and learning points."""
+"""Where to evaluate the model next: the first design, exploring points, and learning points."""
 
 import attrs
 import numpy as np
@@ -12,6 +12,13 @@ FIRST_RADIUS = 4.0
 _INNER_RADIUS, _AXIS_RADIUS = 0.6, 0.9  # the least, as shares of the outer radius
 _DIRECTIONS = 200
 _CANDIDATES = 300
+_PLANES, _LEAST_COEFFICIENT = 1000, 0.3
+_PLANE_INSET = 0.5  # from the exploring radius, which leaves a plane about a tenth of Pf
+_PROBE_COORDINATE, _MAX_PROBE_RADIUS = 2 / 3, 2.2  # typical and greatest, over a plane's distance
+_MEAN_SHIFTS = 2
+_FEWEST_TO_PROBE = (
+    3  # variables; with fewer, space-filling points pass every plane, and meet islands
+)
 _LEAST_WEIGHT = 1e-6  # so that a failure is evaluated even where the prediction is sure of it
 _POINTS_PER_PLANE = 1.4
 _DECIMALS = 3  # Points are rounded, so that rounding errors seldom change a repeated study's.
@@ -66,6 +73,60 @@ def space_filling(
         chosen.append(int(np.argmax(gaps)))
         gaps = np.minimum(gaps, np.linalg.norm(inputs - inputs[chosen[-1]], axis=1))
     return _requests(model, points[chosen], years[chosen])
+
+
+def needs_probes(model: MemberModel) -> bool:
+    """Tell whether probes serve. On a plateau, distant points only mislead the prediction."""
+    return model.dimension >= _FEWEST_TO_PROBE and len(np.unique(model.g)) > len(model.g) / 2
+
+
+def probe(
+    model: MemberModel, radius: float, rng: np.random.Generator, planned: list[Request]
+) -> list[Request]:
+    """Choose the point beyond the most planes that could hide a way to fail (greedy set cover).
+
+    Behind a `min`, a steep mode shows only near its own failure surface. In many dimensions a
+    point at `radius` is beyond almost no plane, so a probe moves several variables at once, each
+    by at most `radius`. It keeps to where the known modes are safe, since they would mask another.
+    """
+    distance, normals = radius - _PLANE_INSET, _unexplored(model, radius, rng, planned)
+    ratio = min(_PROBE_COORDINATE * np.sqrt(model.dimension), _MAX_PROBE_RADIUS)
+    reach = max(radius, ratio * distance)
+    directions = normals[:_DIRECTIONS]
+    for _ in range(_MEAN_SHIFTS):  # Move each to the middle of the planes that it passes.
+        directions = (reach * directions @ normals.T > distance) @ normals
+        directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    points = (reach * directions).clip(-radius, radius)
+    gains = (points @ normals.T > distance).sum(axis=1) * _predicted_safe(model, points)
+    if not gains.any():
+        return []
+    return _requests(model, points[[np.argmax(gains)]], np.array([model.years]))
+
+
+def unexplored_share(model: MemberModel, radius: float, rng: np.random.Generator) -> float:
+    """Give the share of directions in which a flat way to fail could still be hidden."""
+    return len(_unexplored(model, radius, rng, [])) / _PLANES
+
+
+def _unexplored(
+    model: MemberModel, radius: float, rng: np.random.Generator, planned: list[Request]
+) -> Array:
+    """Draw planes, and give the normals of those that could bound an unknown way to fail.
+
+    Each involves from one to all of the variables. A safe evaluation beyond it rules it out.
+    """
+    distance, shape = radius - _PLANE_INSET, (_PLANES, model.dimension)
+    involved = rng.random(shape).argsort(axis=1) <= rng.integers(model.dimension, size=(_PLANES, 1))
+    normals = involved * rng.choice([-1, 1], shape) * rng.uniform(_LEAST_COEFFICIENT, 1, shape)
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    # A NaN counts too, or the same point would be tried again and again.
+    tried = np.vstack([model.u[~(model.g <= 0)], *(r.u for r in planned if r.model is model)])
+    normals = normals[(normals @ tried.T < distance).all(axis=1)]
+    return np.asarray(normals[_predicted_safe(model, distance * normals)])
+
+
+def _predicted_safe(model: MemberModel, u: Array) -> Mask:
+    return model.process.mean(model.inputs(u, np.full(len(u), model.years))) > 0
 
 
 def around_sparse_piece(model: MemberModel, count: int, rng: np.random.Generator) -> list[Request]:

@@ -8,10 +8,12 @@ import numpy as np
 from scipy import spatial
 
 from moorwise import Array, DesignPoint, Doubt, Estimate, Problem, Run
-from moorwise_surrogate.learning import MAX_EVALUATIONS_PER_MEMBER, check_defined
+from moorwise_surrogate.design import needs_probes, unexplored_share
+from moorwise_surrogate.learning import MAX_EVALUATIONS_PER_MEMBER, check_defined, exploring_radius
 from moorwise_surrogate.metamodel import CONFIDENCE, Metamodel
 
 _Z95 = 1.959964
+_RULE_OF_THREE = 3  # n trials all miss an event of probability 3 / n one time in 20.
 
 # All empirical.
 _SAMPLES = 2500  # a level, in subset simulation of the prediction
@@ -25,6 +27,7 @@ _PER_INPUT, _PER_UNTESTED_INPUT = 5, 15  # evaluations that a search for other m
 _TIED_SHARE, _SMALL_MARGIN = 0.2, 0.1
 _SAMPLING_ERRORS = 3.0  # Importance sampling tends to understate its own error.
 _UNDEFINED_SHARE = 0.05
+_UNEXPLORED_SHARE = 1 / 3
 _PLANE_SHARE, _PLANE_DEPTH = 0.9, 0.5
 
 
@@ -41,7 +44,7 @@ def estimate(problem: Problem, metamodel: Metamodel, run: Run, cov: float) -> Es
             "show that there is none; check the units, or raise max_evaluations"
         )
         # The rule of three is for random points. These were chosen to fail, so it is generous.
-        upper = min(max(3 / spent, possible.pf if possible else 0.0), 1.0)
+        upper = min(max(_RULE_OF_THREE / spent, possible.pf if possible else 0.0), 1.0)
         return Estimate(pf=0.0, interval=(0.0, upper), method=method, warnings=(doubt,))
     kept = slice(None, None, math.ceil(len(found.weights) / _MAX_FAILURES))
     failures, weights = found.failures[kept], found.weights[kept]
@@ -49,6 +52,8 @@ def estimate(problem: Problem, metamodel: Metamodel, run: Run, cov: float) -> Es
     _check_failures_defined(problem, metamodel, failures, weights)
     lower, upper = _interval(metamodel, found, possible)
     dated = all(member.yearly for member in metamodel.decomposition.members)
+    unexplored = _unexplored_behind_kinks(metamodel, found, run)
+    notes = [_search_limit(metamodel)] if problem.is_black_box else []
     return Estimate(
         pf=found.pf,
         beta=found.beta,
@@ -63,7 +68,7 @@ def estimate(problem: Problem, metamodel: Metamodel, run: Run, cov: float) -> Es
         weights=weights,
         failure_years=metamodel.first_failure_years(failures) if dated else None,
         member_shares=_member_shares(metamodel, failures, weights),
-        warnings=tuple(_doubts(metamodel, found.pf, lower, upper)),
+        warnings=(*_doubts(metamodel, found.pf, lower, upper, unexplored), *notes),
     )
 
 
@@ -162,7 +167,37 @@ def _has_plateau(g: Array) -> bool:
     return len(np.unique(large)) < (1 - _TIED_SHARE) * len(large)
 
 
-def _doubts(metamodel: Metamodel, pf: float, lower: float, upper: float) -> list[Doubt]:
+def _unexplored_behind_kinks(metamodel: Metamodel, found: Estimate, run: Run) -> float:
+    """Give the greatest unexplored share of directions, of members that are the least of pieces."""
+    rng = np.random.default_rng(run.stream("surrogate, unexplored"))
+    shares = [
+        unexplored_share(model, exploring_radius(found), rng)
+        for model in metamodel.models
+        if needs_probes(model) and model.process.pieces.count > 1 and model.process.pieces.sign > 0
+    ]
+    return max(shares, default=0.0)
+
+
+def _search_limit(metamodel: Metamodel) -> str:
+    """Say how likely a mode behind a step could be, by the rule of three.
+
+    Only the exploring points count, since the others crowd about the known failures. They lie
+    farther out than random ones, so the rule serves only for a mode that persists outwards.
+    """
+    models = [model for model in metamodel.models if model.input_count]
+    count = min(model.exploring_count for model in models)
+    bound = min(_RULE_OF_THREE / count, 1.0)
+    period = " a year" if any(model.years > 1 for model in models) else ""
+    return (
+        "the steps of a Python function cannot be seen, so an abrupt way to fail with a "
+        f"probability below {bound:.2g}{period} could have been missed, or a likelier one that is "
+        "an island; if it has thresholds, make each way to fail a smooth margin of its own"
+    )
+
+
+def _doubts(
+    metamodel: Metamodel, pf: float, lower: float, upper: float, unexplored: float
+) -> list[Doubt]:
     outputs = [model.g for model in metamodel.models if model.input_count]
     g = np.concatenate(outputs)
     inputs = max(model.input_count for model in metamodel.models)
@@ -180,6 +215,8 @@ def _doubts(metamodel: Metamodel, pf: float, lower: float, upper: float) -> list
         ),
         f"{inputs} variables are more than a surrogate can search with so few evaluations; it "
         "may have missed a way to fail": len(g) < per_input * inputs,
+        f"the margin is the least of several ways to fail, and {unexplored:.0%} of directions were "
+        f"not searched for another, so Pf may be too low; {remedy}": unexplored > _UNEXPLORED_SHARE,
         "the model gave the same margin at many points. A surrogate cannot follow steps or "
         "plateaus, and may have missed a way to fail; return a margin that varies smoothly": tied,
         f"the margin was NaN in {np.isnan(g).sum()} evaluation(s), which were left out. They lie "

@@ -13,7 +13,7 @@ from typing import Any
 
 import attrs
 import numpy as np
-from scipy import linalg, optimize
+from scipy import linalg, optimize, special
 
 from moorwise import Array, Index
 from moorwise_surrogate.warping import warpings
@@ -35,7 +35,10 @@ _ITERATIONS = 30
 _BLOCK = 1 << 15  # covariances computed at once, to stay in the processor's cache
 _SHARED = 0.5  # correlation between pieces
 _COST_PER_COEFFICIENT = 1.5  # of each plane that divides pieces, for the freedom to choose it
-_MAX_MISFIT_COST = 8.0  # of one point at which the wrong piece prevails
+_MAX_MISFIT_COST = 8.0  # of one point at which the wrong piece prevails, if the sign is right
+_LEAST_SCORE, _SLACK_SCORE = -1e3, 2.0  # standard deviations by which a piece clears a value
+_ROUNDING = 1e-8  # of a posterior variance, as a share of the greatest prior one
+_SINGLE_MOVES = 2
 _ROOT_3 = math.sqrt(3)
 
 
@@ -111,45 +114,61 @@ class GaussianProcess:
         """Predict as `mean` does, with the standard deviation of the error, noise included."""
         means, stds = [], []
         for block in self._split(points):
-            mean, labels, explained = self._explain(block)
-            variance = self._variance(block) - np.einsum("ij,ij->i", explained, explained)
+            mean, labels, covariance = self._explain(block)
+            variance = self._variance(block)
+            for piece, whitening in enumerate(self._whitenings):
+                explained = covariance[labels == piece] @ whitening
+                variance[labels == piece] -= np.einsum("ij,ij->i", explained, explained)
             means.append(mean)
             stds.append(np.sqrt(variance.clip(0) + self.noise) / self._slopes[labels])
         return np.concatenate(means), self._scale * np.concatenate(stds)
 
     def posterior_covariance(self, points: Array) -> Array:
-        """Give the covariance of the errors at the points, in the units of `noise`."""
-        _, labels, explained = self._explain(points)
-        prior = self._covariance(points, points) * np.where(labels[:, None] == labels, 1, _SHARED)
-        return np.asarray(prior - explained @ explained.T)
+        """Give the covariance of the errors within each piece, in the units of `noise`."""
+        _, labels, covariance = self._explain(points)
+        posterior = self._covariance(points, points) * (labels[:, None] == labels)
+        for piece, whitening in enumerate(self._whitenings):
+            explained = (labels == piece)[:, None] * (covariance @ whitening)
+            posterior -= explained @ explained.T
+        return np.asarray(posterior)
 
-    def nearest_pieces(self, points: Array, g: Array) -> Index:
-        """Find the piece whose prediction is nearest to each new value."""
+    def likeliest_pieces(self, points: Array, g: Array) -> Index:
+        """Find the piece that most likely gave each new value."""
         order = np.argsort(self.g)
         values = np.interp(g, self.g[order], self.values[order])
-        means = self._covariance(points, self.points) @ self._alphas
-        return np.asarray(np.abs(means - values[:, None]).argmin(axis=1))
+        covariance = self._covariance(points, self.points)
+        explained = (covariance * self._by_piece[:, None]) @ self.whitening
+        variances = self._variance(points) - np.sum(explained**2, axis=2)
+        return self._likeliest(values, covariance @ self._alphas, variances.T)
 
     def other_divisions(self) -> list[Pieces]:
-        """Relabel by leave-one-out predictions: to the piece that prevails, or to the nearest."""
-        inverse = self.whitening @ self.whitening.T
-        # Column i holds the weights of the data when point i is left out.
-        weights = self._alpha[:, None] - inverse * (self._alpha / inverse.diagonal())
-        means = (self._covariance(self.points, self.points) * weights.T) @ self._by_piece.T
-        nearest = np.abs(means - self.values[:, None]).argmin(axis=1)
-        divisions = (self.pieces.prevailing(means), nearest)
-        return [
-            Pieces(new, self.pieces.sign) for new in divisions if any(new != self.pieces.labels)
-        ]
+        """Relabel by leave-one-out predictions: to the piece that prevails, or to the likeliest."""
+        prior = self._covariance(self.points, self.points)
+        explained = (prior * self._by_piece[:, None]) @ self.whitening
+        precisions = np.sum(self.whitening**2, axis=1)
+        # Each point's own weight in each piece's prediction there, which leaving it out removes.
+        own = np.sum(explained * self.whitening, axis=2)
+        means = ((self._by_piece * self._alpha) @ prior - own * self._alpha / precisions).T
+        variances = (prior.diagonal() - np.sum(explained**2, axis=2) + own**2 / precisions).T
+        old, likeliest = self.pieces.labels, self._likeliest(self.values, means, variances)
+        # One wrong label misleads its neighbours, so also move the worst-fitting points alone.
+        moved = np.flatnonzero(likeliest != old)
+        worst = moved[np.argsort(-(self._alpha**2 / precisions)[moved])[:_SINGLE_MOVES]]
+        singly = [np.where(np.arange(len(old)) == row, likeliest, old) for row in worst]
+        divisions = (self.pieces.prevailing(means), likeliest, *singly)
+        return [Pieces(new, self.pieces.sign) for new in divisions if any(new != old)]
+
+    def _likeliest(self, values: Array, means: Array, variances: Array) -> Index:
+        """Choose the piece of greatest hazard rate: it takes the value, and the others clear it."""
+        stds = self._scale * np.sqrt(variances.clip(0) + self.noise)
+        z = self.pieces.sign * (means - values[:, None]) / stds
+        return np.asarray((z**2 / 2 + np.log(stds) + special.log_ndtr(z)).argmin(axis=1))
 
     def _explain(self, points: Array) -> tuple[Array, Index, Array]:
-        """Give the prediction, its piece, and its whitened covariance with the data."""
+        """Give the prediction, its piece, and the covariance with the data."""
         covariance = self._covariance(points, self.points)
         means = (covariance @ self._alphas + self._offset) / self._slopes
-        labels = self.pieces.prevailing(means)
-        if self.pieces.count > 1:
-            covariance *= self._by_piece[labels]
-        return self.pieces.combine(means), labels, covariance @ self.whitening
+        return self.pieces.combine(means), self.pieces.prevailing(means), covariance
 
     def _split(self, points: Array) -> list[Array]:
         return np.array_split(points, 1 + len(points) * len(self.points) // _BLOCK)
@@ -219,20 +238,52 @@ class GaussianProcess:
         precisions = np.sum(inverse_factor**2, axis=0)
         scores = self._alpha**2 / precisions
         self.cost = cost + _prior(self.hyperparameters)[0]
+        nearest = np.argsort(np.abs(self.values + self._offset))[: max(len(scores) // 2, 1)]
+        self._scale = math.sqrt(max(variance, scores[nearest].mean()))
         self._slopes: Array = np.ones(1)
+        self._whitenings = [self.whitening]
         if self.pieces.count > 1:
-            # The likelihood does not see a point at which another piece prevails over its own.
-            means = self._covariance(self.points, self.points) @ self._alphas
-            own = means[np.arange(len(means)), self.pieces.labels]
-            misfits = (self.pieces.combine(means) - own) ** 2 * precisions
+            prior = self._covariance(self.points, self.points)
+            self._whitenings = [self._truncate(piece, prior) for piece in range(self.pieces.count)]
             self._slopes = self._piece_slopes()
-            scores += misfits.mean()
-            self.cost += np.minimum(misfits / variance / 2, _MAX_MISFIT_COST).sum()
+            # What truncation could not mend widens every prediction. A wrong sign costs without
+            # limit, or a step would pass for a piece that fails everywhere.
+            predicted = self.pieces.combine(prior @ self._alphas)
+            misfits = (predicted - self.values) ** 2 * precisions
+            self._scale = math.sqrt(max(variance, scores[nearest].mean() + misfits.mean()))
+            self.cost += (
+                misfits[(predicted + self._offset) * np.sign(self.g) < 0].sum() / variance / 2
+            )
             self.cost += (
                 _COST_PER_COEFFICIENT * (self.pieces.count - 1) * (self.points.shape[1] + 1)
             )
-        nearest = np.argsort(np.abs(self.values + self._offset))[: max(len(scores) // 2, 1)]
-        self._scale = math.sqrt(max(variance, scores[nearest].mean()))
+
+    def _truncate(self, piece: int, prior: Array) -> Array:
+        """Condition a piece on not prevailing at the other pieces' points, and give its whitening.
+
+        This is assumed-density filtering: each inequality in turn, the least likely first, gives
+        the posterior the moments of a truncated normal. It updates the piece's weights and `cost`.
+        """
+        whitening = self._by_piece[piece][:, None] * self.whitening
+        variances = prior.diagonal() - np.sum((prior @ whitening) ** 2, axis=1)
+        scale, left = self.pieces.sign * self._scale, self.pieces.labels != piece
+        floor = self.noise + _ROUNDING * prior.diagonal().max()
+        while variances.min() > -floor:  # Past that, rounding errors would grow without limit.
+            stds = np.sqrt(variances.clip(0) + floor)
+            scores = (prior @ self._alphas[:, piece] - self.values) / (scale * stds)
+            row = int(np.argmin(np.where(left, scores, np.inf)))
+            if not left[row] or (z := max(scores[row], _LEAST_SCORE)) > _SLACK_SCORE:
+                break
+            left[row] = False
+            log_probability = special.log_ndtr(z)
+            inverse_mills = math.exp(-z * z / 2 - log_probability) / math.sqrt(2 * math.pi)
+            weights = np.eye(1, len(prior), row)[0] - whitening @ (prior[row] @ whitening)
+            self._alphas[:, piece] += scale * inverse_mills * weights / stds[row]
+            weights *= math.sqrt(np.clip(inverse_mills * (inverse_mills + z), 0, 1)) / stds[row]
+            whitening = np.column_stack([whitening, weights])
+            variances -= (prior @ weights) ** 2
+            self.cost += min(-log_probability, _MAX_MISFIT_COST)
+        return np.asarray(whitening)
 
     def _piece_slopes(self) -> Array:
         """Give the size of each piece's gradient, at its point nearest the failure surface.

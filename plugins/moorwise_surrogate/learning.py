@@ -14,8 +14,9 @@ _log = logging.getLogger(__name__)
 # All empirical.
 MAX_EVALUATIONS_PER_MEMBER = 400  # A fit's time grows as the cube of this.
 _FIRST_SHARE = 0.2  # of the budget, for the first design
-_EXPLORING_SHARE = 0.25  # of each batch, for space-filling points
+_EXPLORING_SHARE = 0.25  # of each batch, for probes and space-filling points
 _EXPLORING_UNTIL = 0.75  # of the budget
+_NEARLY_SETTLED, _NEARLY_SETTLED_SHARE = 0.15, 0.5  # With so little in doubt, explore so much.
 _GROWTH, _GROWTH_FROM = 0.15, 100  # Later batches are this share of the total, to save fits.
 _POPULATION = 1000
 _SMALL_POPULATION = 400  # where each point needs many predictions
@@ -56,7 +57,7 @@ def learn(
             radius, settled_rounds = min(radius + _RADIUS_STEP, _MAX_RADIUS), 0
         else:
             check_defined(problem, metamodel, possible.pf)
-            radius = _exploring_radius(possible)
+            radius = exploring_radius(possible)
             in_doubt = np.mean(metamodel.margin(possible.failures, CONFIDENCE) > 0)
             _log.debug("%d evaluations: Pf <= %.3g, %.3f in doubt", spent, possible.pf, in_doubt)
             settled_rounds = settled_rounds + 1 if in_doubt <= tolerance else 0
@@ -66,13 +67,20 @@ def learn(
                 checks = (count + settled_rounds % 2) // 2  # half of the points, over two rounds
                 requests = _spot_checks(metamodel, possible.failures, checks, rng)
             else:
-                owed += _EXPLORING_SHARE * count * (spent < _EXPLORING_UNTIL * budget)
+                owed += count * _exploring_share(float(in_doubt), spent / budget)
                 requests = _learning(metamodel, possible.failures, count - int(owed), rng)
                 owed %= 1
-        _add_space_filling(metamodel, requests, count, radius, rng)
+        _add_exploring(metamodel, requests, count, radius, rng)
         if not requests:
             return
         metamodel.evaluate(requests)
+
+
+def _exploring_share(in_doubt: float, progress: float) -> float:
+    """Weigh the search for other ways to fail against the refinement of those that are known."""
+    if in_doubt < _NEARLY_SETTLED:
+        return _NEARLY_SETTLED_SHARE
+    return _EXPLORING_SHARE if progress < _EXPLORING_UNTIL else 0.0
 
 
 def _learning(
@@ -117,15 +125,17 @@ def _evaluate_first_designs(
         share = int(_FIRST_SHARE * budget * least / sum(smallest))
         requests += design.first_design(model, min(max(share, least), 2 * least + 4), rng)
     metamodel.evaluate(requests)
+    for model in models:
+        model.exploring_count = len(model.g) - 1
     check_defined(problem, metamodel, 1.0)
 
 
-def _exploring_radius(possible: Estimate) -> float:
+def exploring_radius(possible: Estimate) -> float:
     """Go far enough to meet a mode whose probability is a small part of the Pf found so far."""
     return float(np.clip(abs(possible.beta) + _RADIUS_BEYOND_BETA, 3.0, _MAX_RADIUS))
 
 
-def _add_space_filling(
+def _add_exploring(
     metamodel: Metamodel,
     requests: list[Request],
     count: int,
@@ -139,4 +149,7 @@ def _add_space_filling(
             (len(m.g) + sum(r.model is m for r in requests)) / design.smallest_design(m)
             for m in models
         ]
-        requests += design.space_filling(models[np.argmin(density)], 1, radius, rng, requests)
+        model = models[np.argmin(density)]
+        model.exploring_count += 1
+        probes = design.probe(model, radius, rng, requests) if design.needs_probes(model) else []
+        requests += probes or design.space_filling(model, 1, radius, rng, requests)

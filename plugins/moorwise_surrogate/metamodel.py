@@ -42,9 +42,11 @@ class MemberModel:
         self.u: Array = np.empty((0, self.dimension))
         self.year: Index = np.empty(0, np.intp)
         self.g: Array = np.empty(0)
+        self.exploring_count = 0  # of those chosen to search, and not to refine
         self.process: GaussianProcess
         self._smooth: GaussianProcess
         self._piecewise: GaussianProcess | None = None
+        self._previous: GaussianProcess | None = None
         self._fits = self._fitted_count = 0
 
     def inputs(self, u: Array, year: Index) -> Array:
@@ -59,6 +61,7 @@ class MemberModel:
 
     def fit(self, rng: np.random.Generator, *, seek_kinks: bool) -> None:
         """Fit the evaluations so far, as one smooth function and as pieces; keep the likelier."""
+        previous, self._previous = self.process if self._fits else None, None
         if len(self.g) == self._fitted_count:
             return
         starts: list[Array | None] = [self._smooth.hyperparameters] if self._fits else []
@@ -75,7 +78,9 @@ class MemberModel:
         if seek_kinks and (new := pieces.proposed(self._smooth, self._best(rivals), rng)):
             rivals.append(new)
         self.process = self._best(rivals)
-        self._piecewise = self.process if self.process.pieces.count > 1 else None
+        self._piecewise = min(rivals, key=lambda process: process.cost, default=None)
+        if previous and max(previous.pieces.count, self.process.pieces.count) > 1:
+            self._previous = previous
 
     def _best(self, rivals: list[GaussianProcess]) -> GaussianProcess:
         return min([self._smooth, *rivals], key=lambda process: process.cost)
@@ -95,11 +100,18 @@ class MemberModel:
         return inputs[used], np.where(finite, self.g, np.sign(self.g) * modest)[used]
 
     def by_year(self, u: Array, shift: float = 0.0) -> Array:
-        """Predict a row of margins for each year, moved by `shift` standard deviations."""
+        """Predict a row of margins for each year, moved by `shift` standard deviations.
+
+        Those do not cover a wrong division into pieces. So where there are pieces, the margin is
+        moved at least as far as the previous fit's.
+        """
         if not shift:
             return self.process.mean(self._yearly_inputs(u)).reshape(self.years, len(u))
         mean, std = self.predict_by_year(u)
-        return mean + shift * std
+        if not self._previous:
+            return mean + shift * std
+        previous = self._previous.mean(self._yearly_inputs(u)).reshape(mean.shape)
+        return (np.maximum if shift > 0 else np.minimum)(mean + shift * std, previous)
 
     def predict_by_year(self, u: Array) -> tuple[Array, Array]:
         """Predict the margins at points of the problem, and their standard deviations, by year."""

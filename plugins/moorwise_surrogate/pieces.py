@@ -13,7 +13,7 @@ from moorwise import Array, Index
 from moorwise_surrogate.gaussian_process import GaussianProcess, Pieces
 
 # All empirical.
-_MAX_PIECES = 5
+_MAX_PIECES, _MAX_FIRST_PIECES = 5, 4
 _POINTS_PER_COEFFICIENT = 1.5
 _STARTS = 24
 _PLAIN_STEPS, _WEIGHTED_STEPS = 5, 4
@@ -25,23 +25,27 @@ _RELABELLINGS = 3
 
 
 def updated(old: GaussianProcess, points: Array, g: Array, known: int) -> GaussianProcess:
-    """Refit a piecewise process, giving each point after the first `known` its nearest piece."""
-    new = old.nearest_pieces(points[known:], g[known:])
-    pieces = Pieces(np.append(old.pieces.labels, new), old.pieces.sign)
-    return _relabelled(GaussianProcess(points, g, [old.hyperparameters], pieces))
+    """Refit a piecewise process, giving each point after the first `known` its likeliest piece."""
+    new = old.likeliest_pieces(points[known:], g[known:])
+    pieces, theta = Pieces(np.append(old.pieces.labels, new), old.pieces.sign), old.hyperparameters
+    # Mend the labels first, since one wrong label would spoil the hyperparameters.
+    pieces = _relabelled(GaussianProcess(points, g, [theta], pieces, fit=False)).pieces
+    return _relabelled(GaussianProcess(points, g, [theta], pieces))
 
 
 def proposed(
     smooth: GaussianProcess, best: GaussianProcess, rng: np.random.Generator
 ) -> GaussianProcess | None:
-    """Fit a new division, into two pieces or up to one more than the `best` process has."""
+    """Fit a new division, into about as many pieces as the `best` process has, or one more."""
     size, inputs = smooth.points.shape
-    most = min(best.pieces.count + 1, _MAX_PIECES, size / (inputs + 1) / _POINTS_PER_COEFFICIENT)
-    if most < 2:
+    known = best.pieces.count
+    # Where there are three pieces, two may fit no better than one.
+    wanted = known + 1 if known > 1 else int(rng.integers(2, _MAX_FIRST_PIECES + 1))
+    count = int(min(wanted, _MAX_PIECES, size / (inputs + 1) / _POINTS_PER_COEFFICIENT))
+    if count < 2:
         return None
-    count = int(most)
-    if rng.random() > _MOST_PIECES_SHARE:
-        count = max(min(best.pieces.count - int(rng.random() < _FEWER_PIECES_SHARE), count), 2)
+    if known > 1 and rng.random() > _MOST_PIECES_SHARE:
+        count = max(min(known - int(rng.random() < _FEWER_PIECES_SHARE), count), 2)
     values, whitening = smooth.values, smooth.whitening
     if rng.random() < _UNWARPED_SHARE:  # Pieces of very different slopes mislead the smooth fit.
         values, whitening = smooth.g / (np.abs(smooth.g).max() or 1), np.eye(size)

@@ -71,7 +71,8 @@ class Surrogate:
         Returns
         -------
         Estimate
-            With weighted failures. Every warning is a doubt.
+            With weighted failures. For a Python function, a note says how likely an abrupt way
+            to fail could be and yet be missed. Every other warning is a doubt.
 
         Raises
         ------
