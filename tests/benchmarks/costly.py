@@ -17,7 +17,7 @@ from typing import NamedTuple
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from blind_problems import BLIND
-from costly_problems import BEYOND_REACH, DEVELOPMENT, HELD_OUT
+from costly_problems import BEYOND_REACH, DEVELOPMENT, HELD_OUT, SERIES
 
 import moorwise as mw
 from moorwise_surrogate import Surrogate
@@ -28,6 +28,7 @@ ROWS = [
     ("Blind", BLIND, 100, 4),
     ("Held out", HELD_OUT, 100, 2),
     ("Held out", HELD_OUT, 30, 1),
+    ("Hidden modes", SERIES, 100, 4),
     ("Beyond its reach", BEYOND_REACH, 100, 1),
 ]
 FIRST_SEED = 100  # Lower ones were used in tuning.

@@ -29,6 +29,13 @@ def test_the_variance_is_the_diagonal_of_the_covariance():
     np.testing.assert_allclose(ratios, ratios[0], rtol=1e-5)
 
 
+def test_a_step_taken_for_a_piece_does_not_fail_where_the_runs_were_safe():
+    stepped = POINTS[:, 1] > np.sort(POINTS[:, 1])[-3]
+    g = 9 - POINTS[:, 0] - 20 * stepped
+    process = GaussianProcess(POINTS, g, [None], Pieces(stepped.astype(int)))
+    assert (np.sign(process.mean(POINTS)) == np.sign(g)).all()
+
+
 @given(st.lists(st.integers(-(10**6), 10**6), min_size=2, max_size=12), st.integers(-200, 200))
 def test_every_warping_keeps_signs_and_order(whole, exponent):
     g = np.array(whole) * 10.0**exponent

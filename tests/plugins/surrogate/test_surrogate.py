@@ -1,9 +1,12 @@
+import itertools
 import math
+import re
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import moorwise as mw
 from known_problems import PROBLEMS, Q, margin, normals, storms_pf, total
@@ -55,6 +58,64 @@ def test_a_kink_in_eight_variables(join, beta, exact):
 def test_a_steep_mode_behind_a_gentle_one():
     text = "min(5 - (x1 + x2) / sqrt(2), 0.4 * (5 - (x3 + x4) / sqrt(2)))"
     assert_right(solve(margin(text, **normals(4)), budget=80), 2 * Q(5))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_mode_that_is_the_least_only_near_its_own_failures(seed):
+    def model(x1, x2, x3, x4, x5, x6, x7, x8):
+        loads = [(x1 + x2 + x3) / 3**0.5, (x4 + x5) / 2**0.5, (x6 + x7 + x8) / 3**0.5]
+        return min(
+            1 - math.exp(k * (z - 3.8)) for k, z in zip((0.15, 0.3, 0.6), loads, strict=True)
+        )
+
+    result = solve(model, normals(8), budget=100, seed=seed)
+    assert_right(result, 1 - (1 - Q(3.8)) ** 3)
+    assert not result.doubts
+
+
+def test_several_modes_with_few_directions_searched_are_doubted():
+    text = f"min(4 - {total(5)} / sqrt(5), 4 - {total(10, first=6)} / sqrt(5))"
+    result = solve(margin(text, **normals(10)), budget=50)
+    assert any("were not searched" in doubt for doubt in result.doubts)
+
+
+def missed_bound(result):
+    (note,) = set(result.warnings) - set(result.doubts)
+    return float(re.search(r"below (\S+) could have been missed", note)[1])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_step_beside_a_smooth_mode_is_doubted_or_within_the_stated_bound(seed):
+    def model(x1, x2, x3, x4):
+        return 4.7 - x1 - 20 * (min(x2, x3, x4) > 2)
+
+    result = solve(model, normals(4), budget=100, seed=seed)
+    assert result.pf < 0.1  # Nearly every run is safe.
+    assert result.doubts or result.pf == pytest.approx(Q(4.7), rel=0.1)
+    assert missed_bound(result) > Q(2) ** 3
+
+
+def test_thresholds_as_likely_as_the_stated_bound_are_seldom_missed():
+    runs = []
+
+    def model(**x):
+        runs.append(list(x.values()))
+        return 4 - x["x1"]
+
+    bound = missed_bound(solve(model, normals(6), budget=60))
+    # Every conjunction of one, two or three thresholds on the other variables, of that probability.
+    met = [
+        (np.array(runs)[:, columns] * signs > stats.norm.isf(bound ** (1 / size))).all(axis=1).any()
+        for size in (1, 2, 3)
+        for columns in itertools.combinations(range(1, 6), size)
+        for signs in itertools.product((-1, 1), repeat=size)
+    ]
+    assert bound < 0.2
+    assert np.mean(met) >= 0.95
+
+
+def test_a_formula_shows_its_steps_and_needs_no_bound():
+    assert not solve(margin("3 - x1", **normals(1))).warnings
 
 
 def test_a_heavy_tailed_margin():
