@@ -104,7 +104,8 @@ class Auto(Sampler):
         estimate = surrogate.solve(problem, run)
         # A surrogate that doubts itself, as at a step, may have left enough to sample with.
         can_sample = budget > _EVALUATIONS_TO_SAMPLE and problem.evaluations <= budget / 2
-        return None if estimate.warnings and can_sample else estimate
+        is_doubted = any(isinstance(warning, Doubt) for warning in estimate.warnings)
+        return None if is_doubted and can_sample else estimate
 
     def _final(self, kind: str, known: Exploration) -> Estimate:
         return known.run.solver(kind, **attrs.asdict(self)).solve(known.problem, known.run)

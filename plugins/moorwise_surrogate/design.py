@@ -16,9 +16,8 @@ _PLANES, _LEAST_COEFFICIENT = 1000, 0.3
 _PLANE_INSET = 0.5  # from the exploring radius, which leaves a plane about a tenth of Pf
 _PROBE_COORDINATE, _MAX_PROBE_RADIUS = 2 / 3, 2.2  # typical and greatest, over a plane's distance
 _MEAN_SHIFTS = 2
-_FEWEST_TO_PROBE = (
-    3  # variables; with fewer, space-filling points pass every plane, and meet islands
-)
+# With fewer variables, space-filling points pass every plane, and also meet islands.
+_FEWEST_TO_PROBE = 3
 _LEAST_WEIGHT = 1e-6  # so that a failure is evaluated even where the prediction is sure of it
 _POINTS_PER_PLANE = 1.4
 _DECIMALS = 3  # Points are rounded, so that rounding errors seldom change a repeated study's.

@@ -184,3 +184,12 @@ def test_a_later_round_avoids_the_modes_that_are_known():
     found = search.failures(np.inf, known=np.array([[True, False, False]]))
     assert len(found)
     assert np.all(search.crossed(found) == [False, True, True])
+
+
+def test_a_note_from_the_surrogate_is_no_reason_to_sample_instead():
+    variables = {"r": mw.Normal(mean=20, std=2), "s": mw.Normal(mean=10, std=1.5)}
+    solver = mw.Run().solver("auto", max_evaluations=2000)
+    result = mw.solve(lambda r, s: r - s, variables, solver=solver)
+    assert (result.beta, result.doubts) == (pytest.approx(4, abs=0.02), ())
+    assert result.warnings
+    assert result.evaluations < 200
