@@ -91,8 +91,8 @@ class _Walk:
         """
         while path in self.digests:
             path += "'"
-        limit, records = self._limit, (self.digests, self.texts, self._seen)
-        sizes = [len(record) for record in records]
+        records: list[dict[Any, Any]] = [self.digests, self.texts, self._seen]
+        limit, sizes = self._limit, [len(record) for record in records]
         self._visits, self._depth = self._visits + 1, self._depth + 1
         try:
             if self._visits > limit or self._depth > _MAX_DEPTH:
@@ -253,9 +253,10 @@ def _whole(value: Any, in_library: bool) -> object:
     elif issubclass(kind, type):
         return None if is_users(value) else (value.__module__, value.__qualname__)
     elif kind is types.FunctionType:
-        home = sys.modules.get(value.__module__)
-        if home and not is_users(home) and vars(home).get(value.__name__) is value:
-            return value.__module__, value.__name__
+        module, name = value.__module__, value.__name__
+        home = sys.modules.get(module)
+        if home and not is_users(home) and vars(home).get(name) is value:
+            return module, name
     elif kind.__module__.startswith("pandas") and hasattr(kind, "to_csv"):
         return value.to_csv(), value.attrs  # Its pickle varies with what it has cached.
     elif _holds_no_parameter(value, in_library):
@@ -339,13 +340,14 @@ def _object_parts(value: Any) -> _Parts:
 
 def _reduced(value: Any) -> dict[str, Any]:
     """Take an object apart by the pickle protocol."""
-    reducer = copyreg.dispatch_table.get(type(value))
-    reduced: Any = reducer(value) if reducer else type(value).__reduce_ex__(value, 4)
+    kind: Any = type(value)
+    reducer = copyreg.dispatch_table.get(kind)
+    reduced: Any = reducer(value) if reducer else kind.__reduce_ex__(value, 4)
     if isinstance(reduced, str):  # Pickled by name, which fails if the name does not lead to it.
         home = sys.modules.get(getattr(value, "__module__", None) or "builtins")
         return {"name": pickle.dumps(value, 4), "module": home}
     make, arguments, state, items, pairs = (*reduced, None, None, None)[:5]
-    parts = {"(class)": type(value), "(made by)": make, "(arguments)": arguments}
+    parts = {"(class)": kind, "(made by)": make, "(arguments)": arguments}
     contents = {"(items)": list(items or ()), "(pairs)": dict(pairs or ())}
     return parts | {name: held for name, held in contents.items() if held} | _attributes(state)
 
