@@ -9,6 +9,13 @@ from scipy import special
 
 from moorwise import Array, DesignPoint, Index, Mask, Problem, Run
 from moorwise_auto import chains
+from moorwise_auto.grouping import (
+    covers,
+    earlier_occurrences,
+    is_same_mode,
+    nearest_first,
+    one_of_each,
+)
 from moorwise_auto.inflated import inflated_failures
 from moorwise_auto.steps import StepSearch
 from moorwise_auto.windows import Windows, scan
@@ -22,11 +29,9 @@ _MANY_MODES, _FIRST_MODES = 24, 48  # many may be k of n events, and then the fi
 _SHUFFLED_POINTS, _RECOMBINED_SHARE = 256, 0.1
 _FEWEST_CHAINS, _MOST_CHAINS, _CHAINS_IN_ALL = 48, 96, 1500
 _MOST_INVOLVED = 40  # a mode with more coordinates and no step is broad; other searches find it
-_INVOLVED_FROM = 0.3  # standard deviations, for a coordinate to count in a mode's signature
 _PRUNING_SLACK = 1.15  # a pruned point may be this much further out than the nearest of its mode
 _NEGLIGIBLE, _NEGLIGIBLE_WINDOWS = 1e-3, 0.01  # of Pf: one mode, and all narrow windows
 _LEAST_UNEXPLAINED = 0.3  # of a mode's sample, or else a design point describes it
-_PADDING = 1.0  # a sample covers this many of its standard deviations beyond its extremes
 _YEARS_SEARCHED = 4  # of a member with steps, besides the last
 _TRANSFER_POINTS = 64
 _SHARED_FROM = 4  # modes that cross a step, for it to be one of the n events
@@ -76,7 +81,7 @@ class ModeSearch:
         for years in _by_member(branches):
             found = _Found(len(years))
             searched: list[StepSearch] = []
-            landmarks = np.empty((0, years[0].dimension))
+            safe_points = np.empty((0, years[0].dimension))
             for branch in reversed(years):  # Ageing makes the last year the likeliest to fail.
                 if self._left(branch) < _SMALLEST_BUDGET:
                     self.cut_short = True
@@ -84,12 +89,14 @@ class ModeSearch:
                         self.steps += len(branch.steps(np.zeros((1, branch.dimension)))[1])
                     break
                 steps = StepSearch(branch, self.rng)
-                if self._deserves_search(branch, steps, searched, found, landmarks):
+                if self._deserves_search(branch, steps, searched, found, safe_points):
                     self.steps += 0 if searched else steps.count
                     searched.append(steps)
                     self._search_branch(branch, steps, found)
                     self._search_windows(branch, steps, found)
-                    landmarks = np.vstack([steps.landmarks(), steps.windows.points[:_WINDOW_LINES]])
+                    safe_points = np.vstack(
+                        [steps.safe_points(), steps.windows.points[:_WINDOW_LINES]]
+                    )
                 elif not steps.count:
                     break
             self._carry(found.samples, years)
@@ -100,7 +107,7 @@ class ModeSearch:
         steps: StepSearch,
         searched: list[StepSearch],
         found: _Found,
-        landmarks: Array,
+        safe_points: Array,
     ) -> bool:
         """Tell whether this year could hold a mode that the years `searched` have not shown."""
         if branch.is_black_box or all(steps.has_other_steps(other) for other in searched):
@@ -111,7 +118,7 @@ class ModeSearch:
         if ((branch.year or 1) - 1) % math.ceil(found.years / _YEARS_SEARCHED) == 0:
             return True
         # It may also act in this year alone, and then a point that was safe in another fails.
-        failures = landmarks[branch.probe(landmarks) <= 0]
+        failures = safe_points[branch.probe(safe_points) <= 0]
         return len(failures) > 0 and len(self._new(branch, found.samples, failures)) > 0
 
     def _search_branch(self, branch: Problem, steps: StepSearch, found: _Found) -> None:
@@ -144,7 +151,7 @@ class ModeSearch:
     ) -> Mask:
         """Sample the modes of pruned `points`. Return the crossings for later rounds to avoid."""
         crossed = steps.crossed(points)
-        distinct = _one_of_each(points, crossed)
+        distinct = one_of_each(points, crossed)
         relevant = distinct[self._matters(points[distinct], found.years)]
         first, others = np.split(relevant, [_FIRST_MODES])
         before, width = len(found.own), steps.thinnest
@@ -179,7 +186,7 @@ class ModeSearch:
         for axis in axes:
             # A mode may recur in another window, and a window may fail only with a second one.
             known = np.vstack([inside[:0], *found.own])
-            through = np.vstack([steps.landmarks(axis), self._some(known), self._some(inside)])
+            through = np.vstack([steps.safe_points(axis), self._some(known), self._some(inside)])
             for round_ in range(_WINDOW_ROUNDS):
                 windows = self._scan(branch, through, np.full(len(through), axis))
                 if windows is None:
@@ -188,17 +195,19 @@ class ModeSearch:
                 if windows.probability <= negligible:
                     break
                 self.fails_in_windows = True
-                u = _nearest_first(windows.points[windows.fails])
+                u = nearest_first(windows.points[windows.fails])
                 widths, cell = windows.widths[windows.fails], min(windows.gap, _WINDOW_CELL)
                 # Take the windows in turn, or the nearest would fill the list of candidates.
-                in_turn = np.argsort(_repeats(np.round(u[:, axis] / cell)), kind="stable")
+                in_turn = np.argsort(
+                    earlier_occurrences(np.round(u[:, axis] / cell)), kind="stable"
+                )
                 points = self._pruned(branch, steps, found.own, u[in_turn], axis)
                 points = points[self._matters(points, found.years, widths.max())]
                 if round_ == _WINDOW_ROUNDS - 1:
                     found.pooled += self._pool(branch, points)
                 elif len(points):
                     cells = np.round(points[:, [axis]] / cell)
-                    distinct = _one_of_each(points, steps.crossed(points), cells)
+                    distinct = one_of_each(points, steps.crossed(points), cells)
                     self._sample_each(branch, points[distinct], found, widths.min())
                 elif round_:
                     break
@@ -241,7 +250,7 @@ class ModeSearch:
         if not count:
             return u[:0]
         points = chains.pruned(branch, self.rng, u[:count], keep, steps.origin, held)
-        return _nearest_first(self._new(branch, samples, points))
+        return nearest_first(self._new(branch, samples, points))
 
     def _matters(self, points: Array, years: int, width: float = math.inf) -> Mask:
         """Mark the pruned points whose modes, if no wider than `width`, may not be negligible."""
@@ -263,7 +272,7 @@ class ModeSearch:
             u = np.vstack(
                 [u, branch.simulate(self.rng, int(min(self.crude, self._left(branch) / 2)))]
             )
-        return _nearest_first(u)
+        return nearest_first(u)
 
     def _sample_each(self, branch: Problem, starts: Array, found: _Found, width: float) -> None:
         starts, others = np.split(starts, [_MOST_MODES - len(found.own)])
@@ -272,7 +281,7 @@ class ModeSearch:
             return
         count = int(np.clip(_CHAINS_IN_ALL / len(starts), _FEWEST_CHAINS, _MOST_CHAINS))
         for sample in self._sampled(branch, starts, count, width):
-            is_known = any(_same(sample, other) for other in found.own)
+            is_known = any(is_same_mode(sample, other) for other in found.own)
             if not is_known and self._is_unexplained(branch, sample):
                 found.own.append(sample)
 
@@ -316,7 +325,7 @@ class ModeSearch:
         """Select the points that neither a design point nor a known mode accounts for."""
         points = self._unexplained(branch, points)
         for sample in samples:
-            points = points[~_covers(sample, points)]
+            points = points[~covers(sample, points)]
         return points
 
     def _unexplained(self, branch: Problem, points: Array) -> Array:
@@ -346,48 +355,3 @@ def _most_candidates(branch: Problem, steps: StepSearch) -> int:
         _CANDIDATES_PER_VARIABLE * (branch.dimension + steps.count),
         _NUMBERS_IN_CANDIDATES // branch.dimension,
     )
-
-
-def _nearest_first(points: Array) -> Array:
-    return points[np.argsort(np.sum(points**2, axis=1))]
-
-
-def _repeats(values: Array) -> Index:
-    """Count how often each value has occurred before."""
-    order = np.argsort(values, kind="stable")
-    first = np.searchsorted(values[order], values)
-    return np.asarray(np.argsort(order) - first)
-
-
-def _one_of_each(points: Array, crossed: Mask, *cells: Array) -> Index:
-    """Select the first point of each signature: any `cells`, and the steps crossed or the signs."""
-    signs = (
-        np.sign(points) * (np.abs(points) > _INVOLVED_FROM) * ~crossed.any(axis=1, keepdims=True)
-    )
-    signatures = np.hstack([crossed, signs, *cells]).astype(np.int32)
-    return np.sort(np.unique(signatures, axis=0, return_index=True)[1])
-
-
-def _principal_projections(sample: Array, points: Array) -> tuple[Array, Array]:
-    """Give both along the coordinates, and along the narrowest principal axis of `sample`."""
-    if len(sample) < 4 * sample.shape[1]:  # Too few points to show that axis
-        return sample, points
-    deviations = sample - sample.mean(axis=0)
-    narrowest = np.linalg.eigh(deviations.T @ deviations)[1][:, 0]
-    return np.column_stack([sample, sample @ narrowest]), np.column_stack(
-        [points, points @ narrowest]
-    )
-
-
-def _covers(sample: Array, points: Array) -> Mask:
-    sample, points = _principal_projections(sample, points)
-    padding = _PADDING * sample.std(axis=0)
-    inside = (points >= sample.min(axis=0) - padding) & (points <= sample.max(axis=0) + padding)
-    return np.asarray(inside.all(axis=1))
-
-
-def _same(sample: Array, other: Array) -> bool:
-    """Tell whether two samples' means lie within a standard deviation of each other."""
-    sample, other = _principal_projections(sample, other)
-    apart = np.abs(sample.mean(axis=0) - other.mean(axis=0))
-    return bool(np.all(apart <= np.minimum(sample.std(axis=0), other.std(axis=0))))

@@ -25,7 +25,7 @@ _ITERATIONS = 30
 _ITERATIONS_FOR_STEPS = 12  # after these, g is followed even if the pattern has not been met
 _DIFFERENCE = 1e-5
 _LONGEST_MOVE = 2.0
-_MOST_LANDMARKS = 48
+_MOST_SAFE_POINTS = 48
 _THIN, _ITERATIONS_PER_E_FOLD = 0.01, 4  # a thinner window takes shorter lengths, and more moves
 _BESIDE_ORIGIN = 0.02
 _OVERSHOOT_RANGE = (1e-5, 0.3)  # drawn log-uniformly, since a window may be of any width
@@ -77,27 +77,27 @@ class StepSearch:
             return True
         if np.any((self._signs != other._signs).mean(axis=1) > _CHANGED_SIGNS):
             return True
-        if not len(u := other.windows.points[:_MOST_LANDMARKS]):
+        if not len(u := other.windows.points[:_MOST_SAFE_POINTS]):
             return False
         here, there = self._problem.steps(u)[1], other._problem.steps(u)[1]
         return bool(np.any((here < 0) != (there < 0)))
 
-    def landmarks(self, ignored: int | None = None) -> Array:
+    def safe_points(self, ignored: int | None = None) -> Array:
         """Return safe points that the searches passed, which differ on axes besides `ignored`."""
         u = np.random.default_rng(0).permutation(np.concatenate(self._visited))
         cells = np.round(u).astype(np.int8)
         if ignored is not None:
             cells[:, ignored] = 0
-        return u[list({c.tobytes(): k for k, c in enumerate(cells)}.values())[:_MOST_LANDMARKS]]
+        return u[list({c.tobytes(): k for k, c in enumerate(cells)}.values())[:_MOST_SAFE_POINTS]]
 
     @property
     def lines_cost(self) -> int:
         """The most evaluations that `lines` takes."""
-        return _MOST_LANDMARKS + 2 * (self._problem.dimension + 1)
+        return _MOST_SAFE_POINTS + 2 * (self._problem.dimension + 1)
 
     def lines(self) -> tuple[Array, Index]:
-        """Return a line across each step: the landmark nearest to it, and its steepest axis."""
-        u = self.landmarks()
+        """Return a line across each step: the safe point nearest to it, and its steepest axis."""
+        u = self.safe_points()
         nearest = np.nan_to_num(np.abs(self._problem.steps(u)[1]), nan=np.inf).argmin(axis=1)
         changes = np.zeros((len(nearest), u.shape[1]))
         for point in self._points[:2] / _TEST_WIDTH:
@@ -105,8 +105,8 @@ class StepSearch:
             with np.errstate(all="ignore"):
                 changes += np.nan_to_num(np.abs(switches[:, :-1] - switches[:, -1:]), posinf=0)
         pairs = np.column_stack([nearest, changes.argmax(axis=1)])[changes.any(axis=1)]
-        landmark, axes = np.unique(pairs, axis=0).T
-        return u[landmark], axes
+        rows, axes = np.unique(pairs, axis=0).T
+        return u[rows], axes
 
     def crossed(self, u: Array) -> Mask:
         """Mark the steps that lie between each point and the origin, as `[point, step]`."""

@@ -62,7 +62,7 @@ def parts_by_mean(
         if hasattr(load, "cycles_by_mean"):
             pooled = getattr(load, "_pooled_by_mean", load.cycles_by_mean)
             stated = load.cycles_by_mean(x) if by_sea_state else pooled(x)
-        if stated and _has_newer_spectrum(type(load)):
+        if stated and _overrides_spectrum_alone(type(load)):
             name = type(load).__name__
             raise UnreadMeans(f"{name} overrides spectrum, and not cycles_by_mean")
     except UnreadMeans as fault:
@@ -75,7 +75,7 @@ def parts_by_mean(
 
 
 @functools.cache
-def _has_newer_spectrum(cls: type) -> bool:
+def _overrides_spectrum_alone(cls: type) -> bool:
     """Tell whether a subclass has changed the cycles, which its inherited parts then misstate."""
     for base in cls.__mro__:
         if "cycles_by_mean" in vars(base):

@@ -145,8 +145,10 @@ class Analysis:
         warnings += findings.unrelated(state, self.evidence, self.correlations, self.names)
         if self.leaves_out_evidence(inventory):
             warnings.append(_LEFT_OUT)
-        slopes = {}
+        importance, slopes = {}, {}
+        # Both are defined by the prior's standard normal space, so say nothing of a posterior.
         if not is_updated:
+            importance = sensitivity.importance_factors(space, estimate)
             slopes = sensitivity.sensitivities(problem, estimate, risk.evaluations_left)
         result = Result(
             pf=float(estimate.pf),
@@ -155,8 +157,7 @@ class Analysis:
             solver=self.solver_kind,
             interval=diagnostics.plain(estimate.interval),
             design_point=space.values(likeliest.u) if likeliest else {},
-            # Both are defined by the prior's standard normal space, so say nothing of a posterior.
-            importance={} if is_updated else sensitivity.importance_factors(space, estimate),
+            importance=importance,
             sensitivity=slopes,
             evaluations=problem.evaluations + risk.extra_evaluations,
             details=diagnostics.plain(found.details),

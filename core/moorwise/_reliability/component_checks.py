@@ -33,7 +33,7 @@ _log = logging.getLogger(__name__)
 _POINTS, _FEWEST_POINTS = 13, 3
 _REACHES = (6.0, 2.0)  # Standard deviations; the second serves a model that raises at the first.
 _BUDGET_SHARE = 0.02
-_MOST_PASSES = 8  # over the points: four at each reach
+_MOST_PASSES = 8  # Evaluations of each point in a full check: four at each reach
 _TOLERANCE = 3e-3  # Of the margin's scatter: room for an iteration that stops when all converge.
 # Of a curve's sigma, over points spread 6 deviations each way. A plain curve has 3.7, and the
 # weakest of 1,000 links over 1.
@@ -56,8 +56,9 @@ def check_components(problem: InternalProblem, solver: object = None) -> list[st
         return []
     members = list(_members_to_check(problem))
     budget = getattr(solver, "max_evaluations", None) or np.inf
-    spare = (budget - (getattr(solver, "samples", None) or 0)) / _MOST_PASSES
-    count = int(min(_POINTS, min(_BUDGET_SHARE * budget / 2, spare) / max(len(members), 1)))
+    beyond_samples = budget - (getattr(solver, "samples", None) or 0)
+    affordable = min(_BUDGET_SHARE * budget / 2, beyond_samples / _MOST_PASSES)
+    count = int(min(_POINTS, affordable / max(len(members), 1)))
     if count < _FEWEST_POINTS:
         _log.debug("max_evaluations leaves no room to check the components")
         return []
